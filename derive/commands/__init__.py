@@ -1,0 +1,1 @@
+"""The commands that need only symbols, and the options that all commands share."""

@@ -1,0 +1,80 @@
+"""The options that commands share, and how their text is read."""
+
+from pathlib import Path
+from typing import Annotated
+
+from sympy import Expr, Rational
+from typer import Option
+
+from derive.errors import InputError
+from derive.problems.dimer import Dimer
+from derive.problems.entries import entry, shown
+from derive.problems.problem import Problem
+
+MOST_TIMES = 100_000
+
+ProblemFile = Annotated[
+    Path | None,
+    Option("--problem", metavar="FILE", help="A problem file. Without it, the dimer."),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Give a symbol a value. Repeatable."),
+]
+Times = Annotated[
+    str | None, Option("--t", metavar="TIMES", help="Times, as 0.5,1,2 or START:STOP:COUNT.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+
+
+def read_settings(settings: list[str] | None) -> dict[str, Expr]:
+    """The exact number that each `--set NAME=VALUE` gives to its name."""
+    values: dict[str, Expr] = {}
+    for setting in settings or []:
+        left, equals, right = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting} has no value. Write --set NAME=VALUE.")
+        name, value = entry(left, f"--set {setting}"), _number(right, f"--set {left.strip()}")
+        if not name.is_Symbol:
+            raise InputError(f"--set {setting}: {left} is not a name.")
+        if values.setdefault(name.name, value) != value:
+            raise InputError(f"--set gives {name} both {shown(values[name.name])} and {right}.")
+    return values
+
+
+def chosen_problem(path: Path | None, settings: list[str] | None = None) -> Problem:
+    """The problem of `--problem`, where each `--set` must name one of its parameters."""
+    if path is None:
+        return Dimer().with_values(read_settings(settings))
+    from derive.reading.problem_file import load_problem
+
+    problem, values = load_problem(path), read_settings(settings)
+    try:
+        return problem.with_values(values)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def read_times(text: str) -> list[Expr]:
+    """The exact times of `--t`, in the order given."""
+    if ":" in text:
+        parts = [_number(part, "--t") for part in text.split(":")]
+        if len(parts) != 3 or not parts[2].is_Integer or not 1 <= parts[2] <= MOST_TIMES:
+            raise InputError(
+                f"--t {text}: write START:STOP:COUNT, with a whole COUNT from 1 to {MOST_TIMES}."
+            )
+        start, stop, count = parts
+        times = [start + (stop - start) * Rational(i, max(count - 1, 1)) for i in range(count)]
+    else:
+        times = [_number(part, "--t") for part in text.split(",")]
+    for time in times:
+        if time < 0:
+            raise InputError(f"--t: the time {shown(time)} is negative. Times start at 0.")
+    return times
+
+
+def _number(text: str, option: str) -> Expr:
+    value = entry(text, option)
+    if not value.is_number:
+        raise InputError(f"{option} must be a finite number, not {text.strip()}.")
+    return value

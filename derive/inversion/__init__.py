@@ -1,0 +1,1 @@
+"""Inverse Laplace transforms in closed form."""

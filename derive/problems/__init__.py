@@ -1,0 +1,1 @@
+"""What is asked: a tensor, a drift, walls and a start."""

@@ -1,0 +1,89 @@
+"""Numbers, formulas, vectors and tensors as people pass them, made exact SymPy."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Number
+from typing import Any
+
+from sympy import Expr, Float, ImmutableMatrix, MatrixBase, Rational, S, Symbol, diag, eye
+
+from derive.errors import InputError
+
+
+def entry(value: Any, key: str, symbols: Mapping[str, Symbol] | None = None) -> Expr:
+    """One finite, real number or formula. A decimal is the rational that it spells."""
+    if isinstance(value, str):
+        from derive.reading.formula import read_formula
+
+        try:
+            value = by_name(read_formula(value), symbols or {})
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from error
+    elif hasattr(value, "item") and getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Expr | Number) or is_list(value):
+        raise InputError(f"{key} must be a number or a formula, not {value!r}.")
+    if not isinstance(value, Expr):
+        try:
+            value = Rational(str(value))
+        except (TypeError, ValueError):
+            raise InputError(f"{key} must be a finite real number, not {value}.") from None
+    value = value.xreplace({x: _decimal(x) for x in value.atoms(Float)})
+    infinite = value.has(S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
+    if infinite or (value.is_number and value.is_extended_real is False):
+        raise InputError(f"{key} must be a finite real number, not {value}.")
+    return value
+
+
+def vector(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
+    entries = [entry(value, key, symbols) for value in listed(values)]
+    if len(entries) != size:
+        raise InputError(
+            f"{key} = {entries} has {len(entries)} entries, but there are {size} coordinates."
+        )
+    return ImmutableMatrix(entries)
+
+
+def tensor(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
+    """A matrix; a list means a diagonal, and one entry a multiple of the identity."""
+    rows = values.tolist() if isinstance(values, MatrixBase) else listed(values)
+    if not any(map(is_list, rows)):
+        if len(rows) == 1:
+            return ImmutableMatrix(entry(rows[0], key, symbols) * eye(size))
+        return ImmutableMatrix(diag(*vector(rows, key, size, symbols)))
+    matrix = [[entry(value, key, symbols) for value in listed(row)] for row in rows]
+    if len(matrix) != size or any(len(row) != size for row in matrix):
+        raise InputError(
+            f"{key} = {matrix} must have {size} rows of {size} entries, one for each coordinate."
+        )
+    return ImmutableMatrix(matrix)
+
+
+def is_list(values: Any) -> bool:
+    if isinstance(values, str | Mapping) or getattr(values, "ndim", None) == 0:
+        return False
+    return isinstance(values, Iterable | MatrixBase)
+
+
+def listed(values: Any) -> list[Any]:
+    return list(values) if is_list(values) else [values]
+
+
+def by_name(expr: Any, symbols: Mapping[str, Symbol]) -> Any:
+    """`expr` with each symbol replaced by the one of its name in `symbols`, if there is one."""
+    return expr.xreplace({x: symbols[x.name] for x in expr.free_symbols if x.name in symbols})
+
+
+def symbols_in(values: Any) -> set[Symbol]:
+    """The symbols of all SymPy objects in arbitrarily nested lists."""
+    if hasattr(values, "free_symbols"):
+        return set(values.free_symbols)
+    return set().union(*map(symbols_in, values)) if is_list(values) else set()
+
+
+def shown(value: Expr) -> str:
+    """A value as a message should quote it."""
+    return str(value) if value.is_Integer or not value.is_number else f"{complex(value).real:.12g}"
+
+
+def _decimal(x: Float) -> Rational:
+    return Rational(repr(float(x)) if x._prec <= 53 else str(x))

@@ -1,0 +1,1 @@
+"""From text to expressions and problems, without running any of it."""

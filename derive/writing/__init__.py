@@ -1,0 +1,1 @@
+"""From results to LaTeX and source code."""

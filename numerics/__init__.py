@@ -1,0 +1,1 @@
+"""Numbers: evaluation, Laplace inversion, Monte Carlo, verification, plots and reports."""

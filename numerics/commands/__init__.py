@@ -1,0 +1,1 @@
+"""The commands that need numbers, and the program that mounts them all."""

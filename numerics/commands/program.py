@@ -1,0 +1,43 @@
+"""The program `boundary-drift`."""
+
+import sys
+from importlib import import_module
+
+from typer import Typer
+
+from derive.errors import InputError
+
+# Only the command that is asked for gets imported, so `show` never waits for NumPy.
+COMMANDS = {
+    "reproduce": "numerics.commands.reproduce",
+    "list": "derive.commands.list",
+    "show": "derive.commands.show",
+    "latex": "derive.commands.latex",
+    "eval": "numerics.commands.eval",
+    "verify": "numerics.commands.verify",
+    "check": "numerics.commands.check",
+    "invert": "numerics.commands.invert",
+    "simulate": "numerics.commands.simulate",
+}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run one command, and return its exit code."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    program = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    program.callback()(_about)
+    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
+        module = import_module(COMMANDS[name])
+        program.command(name, context_settings=getattr(module, "CONTEXT", None))(module.command)
+    try:
+        program(arguments, prog_name="boundary-drift")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0
+
+
+def _about() -> None:
+    """Derive, verify and simulate anisotropic diffusion against reflecting walls."""

@@ -1,0 +1,30 @@
+"""Timing for the benchmarks, each of which is a script: `python tests/benchmarks/NAME.py`."""
+
+import subprocess
+import sys
+import time
+
+
+def seconds(job, repeats=3):
+    """The best of several runs."""
+    best = float("inf")
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        best = min(best, time.perf_counter() - start)
+    return best
+
+
+def process_seconds(code, repeats=3):
+    """The time of Python code in a new interpreter, start-up included."""
+    command = [sys.executable, "-c", code]
+    return seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats)
+
+
+def command_seconds(*arguments, repeats=3):
+    call = f"main({[str(argument) for argument in arguments]!r})"
+    return process_seconds(f"from numerics.commands.program import main; exit({call})", repeats)
+
+
+def report(what, ratio, target):
+    print(f"{what:<66} {ratio:>9.3g}   (target: {target})")
