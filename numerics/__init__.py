@@ -1,1 +1,34 @@
 """Numbers: evaluation, Laplace inversion, Monte Carlo, verification, plots and reports."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from numerics.comparison.check import check as check
+    from numerics.evaluation.double import to_function as to_function
+    from numerics.evaluation.precise import evaluate as evaluate
+    from numerics.laplace.inversion import invert as invert
+    from numerics.simulation.run import simulate as simulate
+    from numerics.verification.verify import verify as verify
+
+# Each is imported on first use, so that one command does not load the libraries of another.
+_HOMES = {
+    "check": "comparison.check",
+    "evaluate": "evaluation.precise",
+    "invert": "laplace.inversion",
+    "simulate": "simulation.run",
+    "to_function": "evaluation.double",
+    "verify": "verification.verify",
+}
+
+__all__ = ["check", "evaluate", "invert", "simulate", "to_function", "verify"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'numerics' has no attribute {name!r}")
+    return getattr(import_module(f"numerics.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

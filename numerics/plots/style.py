@@ -1,0 +1,33 @@
+"""What all figures share: colours, new axes, and saving."""
+
+from io import BytesIO
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from derive.files import whole_file
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+VERMILION, BLUE, GREY, ORANGE, GREEN, PURPLE = (
+    "#D55E00", "#0072B2", "#555555", "#E69F00", "#009E73", "#CC79A7",
+)  # fmt: skip
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
+    """`ax`, or the axes of a new figure that pyplot does not hold on to."""
+    return ax or Figure(figsize=size, layout="constrained").add_subplot()
+
+
+def rendered(ax: Axes, kind: str) -> bytes:
+    """The whole figure of `ax` as pdf, svg or png."""
+    figure, stream = ax.get_figure(), BytesIO()
+    assert isinstance(figure, Figure)
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None, "Creator": None}}
+    figure.savefig(stream, format=kind, dpi=160, metadata=undated.get(kind))
+    return stream.getvalue()
+
+
+def save(ax: Axes, path: Path) -> None:
+    with whole_file(path) as stream:
+        stream.write(rendered(ax, path.suffix[1:]))

@@ -1,0 +1,1 @@
+"""Independent routes by which a formula is checked."""
