@@ -1,0 +1,56 @@
+"""A time limit for SymPy, whose searches may never end."""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from mpmath import mp
+
+Outcome = TypeVar("Outcome")
+Default = TypeVar("Default")
+
+_RETRY_SECONDS = 0.05
+
+
+def within(seconds: float, job: Callable[[], Outcome], default: Default) -> Outcome | Default:
+    """`job()`, or `default` if it has not ended after `seconds`.
+
+    The job runs in the calling thread, whichever that is, and its exceptions pass through.
+    Limits may be nested. A single call into C, such as one huge power, is not cut short.
+    """
+
+    class OutOfTime(BaseException):
+        """Of this call alone, so that an inner limit does not catch an outer one's."""
+
+    caller = ctypes.c_ulong(threading.get_ident())
+    raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
+    running, turn = threading.Lock(), threading.Lock()
+
+    def watch() -> None:
+        wait = max(0.0, min(seconds, threading.TIMEOUT_MAX))
+        while not running.acquire(timeout=wait):
+            with turn:
+                if running.locked():
+                    raise_in(caller, ctypes.py_object(OutOfTime))
+            wait = _RETRY_SECONDS  # A bare `except` in the job may have swallowed it.
+
+    precision = mp.prec
+    running.acquire()
+    try:
+        try:
+            threading.Thread(target=watch, daemon=True).start()
+            return job()
+        finally:
+            with turn:
+                running.release()
+            _take_delivery()
+    except OutOfTime:
+        if running.locked():
+            running.release()
+        mp.prec = precision  # The job may have been stopped before it could put this back.
+        return default
+
+
+def _take_delivery() -> None:
+    """Python raises a pending exception on entering a function: here, and not in the caller."""

@@ -1,0 +1,1 @@
+"""Numerical Laplace inversion that is right, or says that it is not."""

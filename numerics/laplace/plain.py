@@ -1,0 +1,30 @@
+"""mpmath's own methods as they come, for comparison."""
+
+from mpmath import inf, nan
+from sympy import Expr
+
+from derive.patience import within
+from numerics.laplace.arithmetic import BREAKDOWNS, compiled, exported, number, precision
+from numerics.laplace.values import SECONDS, Value
+
+PLAIN_METHODS = ("talbot", "dehoog", "cohen", "stehfest")
+
+
+def plain_value(F: Expr, checked: Value, digits: int, method: str) -> Value:
+    """What one call to mpmath gives. Its error is measured against the checked value."""
+    t = checked.t
+    with precision(2 * digits + 30) as ctx:
+        f, time = compiled(ctx, F), number(ctx, t)
+        try:
+            with ctx.workdps(digits):
+                value = within(SECONDS, lambda: ctx.invertlaplace(f, time, method=method), ctx.nan)
+        except BREAKDOWNS:
+            value = ctx.nan
+        if not ctx.isfinite(value):
+            return Value(t, nan, inf, False, f"mpmath's {method} gives no number here")
+        error = abs(value - checked.value) + checked.error
+        converged = checked.converged and error <= abs(value) / 10**digits
+        note = (
+            checked.note or f"mpmath's {method} misses {ctx.nstr(ctx.mpf(checked.value), digits)}"
+        )
+        return Value(t, exported(value), exported(error), converged, "" if converged else note)
