@@ -5,5 +5,16 @@ from derive.errors import InputError
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from derive.problems.single_file import single_file
+from derive.reading.formula import read_formula
+from derive.reading.problem_file import load_problem
 
-__all__ = ["Dimer", "InputError", "Problem", "Result", "Step", "single_file"]
+__all__ = [
+    "Dimer",
+    "InputError",
+    "Problem",
+    "Result",
+    "Step",
+    "load_problem",
+    "read_formula",
+    "single_file",
+]

@@ -10,6 +10,7 @@ from derive.errors import InputError
 from derive.problems.dimer import Dimer
 from derive.problems.entries import entry, shown
 from derive.problems.problem import Problem
+from derive.reading.problem_file import load_problem
 
 MOST_TIMES = 100_000
 
@@ -46,8 +47,6 @@ def chosen_problem(path: Path | None, settings: list[str] | None = None) -> Prob
     """The problem of `--problem`, where each `--set` must name one of its parameters."""
     if path is None:
         return Dimer().with_values(read_settings(settings))
-    from derive.reading.problem_file import load_problem
-
     problem, values = load_problem(path), read_settings(settings)
     try:
         return problem.with_values(values)

@@ -7,13 +7,12 @@ from typing import Any
 from sympy import Expr, Float, ImmutableMatrix, MatrixBase, Rational, S, Symbol, diag, eye
 
 from derive.errors import InputError
+from derive.reading.formula import read_formula
 
 
 def entry(value: Any, key: str, symbols: Mapping[str, Symbol] | None = None) -> Expr:
     """One finite, real number or formula. A decimal is the rational that it spells."""
     if isinstance(value, str):
-        from derive.reading.formula import read_formula
-
         try:
             value = by_name(read_formula(value), symbols or {})
         except InputError as error:

@@ -8,6 +8,7 @@ from sympy.core.relational import GreaterThan, LessThan, StrictGreaterThan, Stri
 
 from derive.errors import InputError
 from derive.problems.entries import by_name, entry, listed
+from derive.reading.formula import read_conditions
 
 Inequality = GreaterThan | LessThan | StrictGreaterThan | StrictLessThan
 
@@ -18,8 +19,6 @@ def inequalities(walls: Any, symbols: Mapping[str, Symbol]) -> tuple[Inequality,
     for wall in listed(walls):
         parts: Sequence[Any]
         if isinstance(wall, str):
-            from derive.reading.formula import read_conditions
-
             try:
                 parts = [by_name(part, symbols) for part in read_conditions(wall)]
             except InputError as error:

@@ -1,0 +1,54 @@
+"""How large a formula may be. Each limit is checked before the work that it guards."""
+
+from collections.abc import Sequence
+
+from sympy import Add, Expr, Rational, log
+
+from derive.errors import InputError
+
+LENGTH = 100_000
+NESTING = 60
+EXPONENT = 1000
+DIGITS = 1000
+ARGUMENT = 10**9
+FILE_BYTES = 1_000_000
+
+
+def digits(x: Expr) -> float:
+    """The decimal digits of the longest number in `x`."""
+    return max((max(abs(r.p), r.q).bit_length() * 0.301 for r in x.atoms(Rational)), default=0)
+
+
+def check_operands(operands: Sequence[Expr]) -> None:
+    if sum(digits(x.as_coeff_Mul()[0]) for x in operands) > 50 * DIGITS:
+        raise _too_many_digits()
+
+
+def check_power(base: Expr, exponent: Expr) -> None:
+    # SymPy works out the numeric part of an exponent, also beside a symbol.
+    size = abs(exponent.as_coeff_Add()[0] if not exponent.is_number else exponent.evalf(5))
+    if not size.is_finite or size > EXPONENT:
+        raise InputError(f"an exponent is beyond the limit of {EXPONENT}")
+    if size * digits(base) > 2 * DIGITS:
+        raise _too_many_digits()
+
+
+def check_argument(argument: Expr) -> None:
+    """Guard exp, sin and their like, whose cost grows with the size of the argument."""
+    for term in Add.make_args(argument):
+        if term.is_number and abs(term.evalf(5)) > ARGUMENT:
+            raise InputError(f"a function's argument is beyond the limit of {ARGUMENT:.0e}")
+        for logarithm in term.atoms(log):
+            check_power(logarithm.args[0], term.as_coeff_Mul()[0])
+
+
+def check_outcome(x: Expr) -> None:
+    coefficient, rest = x.as_coeff_Add() if x.is_Add else x.as_coeff_Mul()
+    if digits(coefficient) > DIGITS:
+        raise _too_many_digits()
+    if rest.is_Pow and rest.exp.is_Rational:
+        check_power(rest.base.as_coeff_Mul()[0], rest.exp)
+
+
+def _too_many_digits() -> InputError:
+    return InputError(f"a number is beyond the limit of {DIGITS} digits")
