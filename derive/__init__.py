@@ -1,6 +1,7 @@
 """Symbols: problems, their derivations, and results as SymPy and LaTeX."""
 
-from derive.derivations.result import Result, Step
+from derive.derivations.result import Result
+from derive.derivations.step import Step
 from derive.errors import InputError
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem

@@ -4,7 +4,11 @@ Symbols that reach users carry no SymPy assumptions, so that `Symbol("t")` is ou
 substitution never silently misses. What is known about them is stated in conditions.
 """
 
-from sympy import Symbol
+from __future__ import annotations
+
+from typing import Any
+
+from sympy import Function, Symbol
 
 t = Symbol("t")
 s = Symbol("s")
@@ -13,4 +17,21 @@ s = Symbol("s")
 class Local(Symbol):
     """A symbol of a derivation's own, never equal to a user's symbol of the same name."""
 
-    __slots__ = ()
+    __slots__ = ("tex",)
+    tex: str
+
+    def __new__(cls, name: str, tex: str = "", **assumptions: bool) -> Local:
+        symbol = Symbol.__xnew__(cls, name, **assumptions)
+        symbol.tex = tex
+        return symbol
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str, str], dict[str, bool]]:
+        return (self.name, self.tex), self._assumptions_orig
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), self.tex)
+
+
+def unknown(name: str, tex: str = "") -> Any:
+    """An undetermined function, which is printed without its arguments."""
+    return Function(name, tex=tex or name)

@@ -1,76 +1,96 @@
-"""What a derivation yields: steps, and the result that they lead to."""
+"""A derived formula, with its conditions and the steps that led to it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sympy import Basic, Expr, S, Symbol
+from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
+
+from derive.derivations.step import Step
+from derive.symbols import Local
 
 if TYPE_CHECKING:
     from derive.problems.problem import Problem
 
-
-@dataclass(frozen=True)
-class Equation:
-    lhs: Any
-    rhs: Any
-    relation: str = "="
+Shorthands = Mapping[Local, Expr]
 
 
-@dataclass(frozen=True)
-class Step:
-    """One operation, a sentence on it (with `$math$`), and the equations that came out.
-
-    `check` gives a residual that must vanish. A step without one only defines something.
-    """
-
-    operation: str
-    sentence: str
-    equations: tuple[Equation, ...]
-    check: Callable[[], Any] | None = field(default=None, compare=False, repr=False)
-
-    @property
-    def residual(self) -> Basic:
-        return S.Zero if self.check is None else self.check()
-
-
-@dataclass(frozen=True)
-class Shorthand:
-    """A name for a value, which may use earlier shorthands."""
-
-    symbol: Symbol
-    value: Expr
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A derived formula, a scalar or a matrix, with its conditions and its steps.
+    """A scalar or a matrix that was derived from a problem.
 
-    `formula` keeps the `shorthands`. `expr`, `conditions` and `transform` (the Laplace
-    transform in s, where it was derived) are in the problem's own symbols.
+    `expr`, `conditions` and `transform` (the Laplace transform, where one was derived) are in the
+    problem's own symbols. The fields with an underscore keep the shorthands, for printing.
     """
 
     name: str
     problem: Problem
-    symbol: Symbol
-    formula: Any
-    shorthands: tuple[Shorthand, ...] = ()
-    conditions: tuple[Boolean, ...] = ()
-    steps: tuple[Step, ...] = ()
-    transform: Any = None
+    _symbol: Any
+    _formula: Any
+    steps: tuple[Step, ...]
+    _shorthands: Shorthands = field(default_factory=dict)
+    _conditions: tuple[Boolean, ...] = ()
+    _transform: Any = None
     notes: tuple[str, ...] = ()
 
     @cached_property
     def expr(self) -> Any:
         """Plain SymPy, with shorthands expanded."""
-        return expanded(self.formula, self.shorthands)
+        return expanded(self._formula, self._shorthands)
+
+    @cached_property
+    def conditions(self) -> tuple[Boolean, ...]:
+        """Where `expr` holds: the problem's conditions on its symbols, and the result's own."""
+        own = [expanded(condition, self._shorthands) for condition in self._conditions]
+        symbols = self.expr.free_symbols.union(*(c.free_symbols for c in own))
+        shared = [c for c in self.problem.conditions if c.free_symbols & symbols]
+        return tuple(c for c in dict.fromkeys(shared + own) if c.free_symbols or not c)
+
+    @cached_property
+    def transform(self) -> Any:
+        return None if self._transform is None else expanded(self._transform, self._shorthands)
+
+    def latex(self, symbols: Mapping[Any, str] | None = None) -> str:
+        """The equation, with its shorthands kept. `symbols` gives the LaTeX of any symbol."""
+        from derive.writing.display import result_latex
+
+        return result_latex(self, symbols)
+
+    def export(self, format: str) -> str:
+        """The formula as sympy, latex, mathematica, julia, c or python."""
+        from derive.writing.export import export
+
+        return export(self, format)
+
+    def __repr__(self) -> str:
+        from derive.writing.text import result_text
+
+        return result_text(self)
+
+    def _repr_latex_(self) -> str:
+        from derive.writing.display import result_display
+
+        return f"$$\n{result_display(self)}\n$$"
+
+    def _sympy_(self) -> Any:
+        return self.expr
 
 
-def expanded(formula: Any, shorthands: tuple[Shorthand, ...]) -> Any:
-    for shorthand in reversed(shorthands):
-        formula = formula.xreplace({shorthand.symbol: shorthand.value})
-    return formula
+def expanded(formula: Any, shorthands: Shorthands) -> Any:
+    """`formula` without shorthands, each of which may use earlier ones, in plain symbols."""
+    for symbol, value in reversed(needed(formula, shorthands).items()):
+        formula = formula.xreplace({symbol: value})
+    return formula.xreplace({x: Symbol(x.name) for x in formula.atoms(Local)})
+
+
+def needed(formula: Any, shorthands: Shorthands) -> dict[Local, Expr]:
+    """The shorthands that `formula` uses, directly or through others, in their order."""
+    used = set(formula.free_symbols)
+    for symbol, value in reversed(list(shorthands.items())):
+        if symbol in used:
+            used |= value.free_symbols
+    return {symbol: value for symbol, value in shorthands.items() if symbol in used}

@@ -1,0 +1,62 @@
+"""Inverting R(q) exp(-k q), with q = √(a s + b) and R rational, by partial fractions in q."""
+
+from sympy import Add, Dummy, Expr, Poly, Symbol, cancel, exp, factor, factorial, roots, sqrt
+
+from derive.derivations.step import Step, Steps
+from derive.errors import InputError
+from derive.inversion import pairs
+from derive.inversion.terms import gathered
+from derive.symbols import Local, s, t
+
+
+def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr, tuple[Step, ...]]:
+    """The inverse transform, for a > 0 and k ≥ 0, and its steps."""
+    polynomial, poles = partial_fractions(R, q)
+    if k == 0 and polynomial:
+        raise InputError("the transform does not decay, so its inverse is not a function.")
+    time, tau = Dummy(positive=True), Local("tau", positive=True)
+    table = [(c, q**m, pairs.power(m, k, tau)) for m, c in polynomial.items()]
+    table += [(c, (q + h) ** -n, pairs.pole(n, h, k, tau)) for (h, n), c in poles.items()]
+    unshifted = Add(*(c * original for c, _, original in table))
+    inverse = gathered(exp(-b * time / a) / a * unshifted.subs(tau, time / a)).xreplace({time: t})
+
+    steps, g = Steps("Inversion"), Local("g(tau)", r"g(\tau)")
+    fractions = Add(*(c * part for c, part, _ in table))
+    steps.add(
+        "shift",
+        "The transform depends on $s$ through one root alone. Its inverse $f$ therefore follows "
+        r"by a shift and a scaling from the function $g(\tau)$ that has the same transform with "
+        "$q^2$ as its Laplace variable:",
+        (q, sqrt(a * s + b)),
+        (Local("f(t)", "f(t)"), exp(-b * t / a) * g / a),
+        (tau, t / a),
+    )
+    steps.add(
+        "partial fractions",
+        "Apart from its exponential the transform is rational in $q$, with the partial fractions",
+        (Local("R(q)", "R(q)"), fractions),
+        check=lambda: fractions - R,
+    )
+    steps.add(
+        "table",
+        "Each fraction, times the exponential, is a tabulated pair or a derivative of one:",
+        *((part * exp(-k * q), gathered(original), "↦") for _, part, original in table),
+    )
+    return inverse, tuple(steps)
+
+
+def partial_fractions(R: Expr, q: Symbol) -> tuple[dict[int, Expr], dict[tuple[Expr, int], Expr]]:
+    """The coefficients of q^m by m, and those of 1/(q + h)^n by (h, n)."""
+    top, bottom = (Poly(part, q) for part in cancel(R).as_numer_denom())
+    zeros = roots(bottom)
+    if sum(zeros.values()) != bottom.degree():
+        raise InputError("the poles of the transform cannot be found in closed form.")
+    poles = {}
+    for zero, order in zeros.items():
+        regular = top.as_expr() / bottom.LC()
+        for other in zeros.keys() - {zero}:
+            regular /= (q - other) ** zeros[other]
+        for j in range(order):
+            poles[-zero, order - j] = factor(regular.diff(q, j).subs(q, zero) / factorial(j))
+    polynomial = {m: c for (m,), c in top.div(bottom)[0].terms() if c != 0}
+    return polynomial, {key: c for key, c in poles.items() if c != 0}

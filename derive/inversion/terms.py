@@ -1,0 +1,31 @@
+"""Sums of exponentials and erfc, with like terms gathered as one would by hand."""
+
+from collections import defaultdict
+
+from sympy import Add, Dummy, Expr, Mul, S, erfc, exp, expand, factor, together
+
+
+def gathered(expr: Expr) -> Expr:
+    """One term, with one exponential, for each distinct product of exp and erfc."""
+    return Add(*(c * exp(exponent) * tail for (exponent, tail), c in like_terms(expr).items()))
+
+
+def like_terms(expr: Expr) -> dict[tuple[Expr, Expr], Expr]:
+    """The factored coefficient of each exp(exponent) * tail, where a tail holds the erfc."""
+    masks = {f: Dummy() for f in expr.atoms(exp, erfc)}
+    hidden = {mask: f for f, mask in masks.items()}
+    sums: dict[tuple[Expr, Expr], Expr] = defaultdict(lambda: S.Zero)
+    for term in Add.make_args(expand(expr.xreplace(masks))):
+        coefficient, special = term.as_independent(*hidden, as_Add=False)
+        exponent, tail = S.Zero, S.One
+        for mask, order in (part.as_base_exp() for part in Mul.make_args(special)):
+            f = hidden.get(mask)
+            if isinstance(f, exp):
+                exponent += order * f.args[0]
+            elif isinstance(f, erfc):
+                # Evaluating would turn erfc(-z) into 2 - erfc(z), which cancels in the tail.
+                tail *= erfc(together(expand(f.args[0])), evaluate=False) ** order
+            else:
+                tail *= mask.xreplace(hidden) ** order
+        sums[factor(exponent), tail] += coefficient
+    return {key: c for key, total in sums.items() if (c := factor(total)) != 0}
