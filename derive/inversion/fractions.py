@@ -10,10 +10,11 @@ from derive.symbols import Local, s, t
 
 
 def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr, tuple[Step, ...]]:
-    """The inverse transform, for a > 0 and k ≥ 0, and its steps."""
+    """The inverse transform, for a > 0 and k ≥ 0, and its steps.
+
+    It holds for t > 0: the impulses at t = 0 of a term that does not decay are left out.
+    """
     polynomial, poles = partial_fractions(R, q)
-    if k == 0 and polynomial:
-        raise InputError("the transform does not decay, so its inverse is not a function.")
     time, tau = Dummy(positive=True), Local("tau", positive=True)
     table = [(c, q**m, pairs.power(m, k, tau)) for m, c in polynomial.items()]
     table += [(c, (q + h) ** -n, pairs.pole(n, h, k, tau)) for (h, n), c in poles.items()]
@@ -26,15 +27,15 @@ def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr,
         "shift",
         "The transform depends on $s$ through one root alone. Its inverse $f$ therefore follows "
         r"by a shift and a scaling from the function $g(\tau)$ that has the same transform with "
-        "$q^2$ as its Laplace variable:",
+        "the square of that root as its Laplace variable:",
         (q, sqrt(a * s + b)),
         (Local("f(t)", "f(t)"), exp(-b * t / a) * g / a),
         (tau, t / a),
     )
     steps.add(
         "partial fractions",
-        "Apart from its exponential the transform is rational in $q$, with the partial fractions",
-        (Local("R(q)", "R(q)"), fractions),
+        "Apart from its exponential the transform is rational in the root, with the fractions",
+        (Local(f"R({q})", f"R({q})"), fractions),
         check=lambda: fractions - R,
     )
     steps.add(

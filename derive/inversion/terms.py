@@ -23,9 +23,17 @@ def like_terms(expr: Expr) -> dict[tuple[Expr, Expr], Expr]:
             if isinstance(f, exp):
                 exponent += order * f.args[0]
             elif isinstance(f, erfc):
-                # Evaluating would turn erfc(-z) into 2 - erfc(z), which cancels in the tail.
-                tail *= erfc(together(expand(f.args[0])), evaluate=False) ** order
+                tail *= _erfc(f.args[0]) ** order
             else:
                 tail *= mask.xreplace(hidden) ** order
         sums[factor(exponent), tail] += coefficient
+    # SymPy turns erfc(-z) into 2 - erfc(z), which hides a tail in a difference.
+    for (exponent, tail), total in list(sums.items()):
+        if isinstance(tail, erfc) and expand(2 * total + sums.get((exponent, S.One), 0)) == 0:
+            sums[exponent, S.One] = sums[exponent, tail] = S.Zero
+            sums[exponent, _erfc(-tail.args[0])] -= total
     return {key: c for key, total in sums.items() if (c := factor(total)) != 0}
+
+
+def _erfc(z: Expr) -> Expr:
+    return erfc(together(expand(z)), evaluate=False)
