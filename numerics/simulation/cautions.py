@@ -1,0 +1,61 @@
+"""What a user is warned of, before a run and after it."""
+
+import warnings
+
+import numpy as np
+
+from numerics.simulation.chunks import Job, Tally
+from numerics.simulation.kernels.curved import Curved
+from numerics.simulation.kernels.half_space import HalfSpace
+from numerics.simulation.result import QUANTITIES, Simulation
+
+HOUR = 3600
+
+
+def of_length(job: Job, paths: float, workers: int) -> bool:
+    """Warn if the run needs over an hour, going by the speed of an ordinary core."""
+    model, walls = job.model, job.model.walls
+    nanoseconds = 2 * model.d + len(model.sigma.value) / 8 + len(model.b.instructions) / 2
+    if not isinstance(walls, HalfSpace):
+        nanoseconds += 2 * model.m + isinstance(walls, Curved) * len(model.shape.instructions)
+    per_path = job.steps * nanoseconds * (3 if job.bias else 1) + len(job.times) * model.d**2
+    busy = min(workers, max(paths / job.chunk_paths, 1))
+    hours = max(paths, job.chunk_paths) * per_path * 1e-9 / busy / HOUR
+    if hours > 1:
+        length = f"{hours / 24:.3g} days" if hours > 48 else f"{hours:.2g} hours"
+        _warn(
+            f"{paths:.3g} paths of {job.steps:.3g} steps will take roughly {length} on {workers} "
+            "cores. Ctrl-C stops the run, and keeps the paths that have finished."
+        )
+    return hours > 1
+
+
+def of_refusals(job: Job, tally: Tally) -> None:
+    # Rarer refusals come from paths that graze a curved wall, and lie far below any error bar.
+    if tally.refused > 1e-6 * job.steps * tally.moments.count:
+        _warn(
+            f"{tally.refused} steps found no way back into the domain and were undone, which "
+            "biases the result. Use a smaller dt, and walls that are smooth and defined on both "
+            "sides."
+        )
+
+
+def of_bias(run: Simulation) -> None:
+    """Warn of the worst bias that is both resolved and larger than the statistical error."""
+    worst, message = 1.0, ""
+    for name in QUANTITIES if run.bias else ():
+        bias, error = getattr(run.bias, name), getattr(run, f"{name}_error")
+        resolved = (abs(bias) > 3 * getattr(run.bias, f"{name}_error")) & (error > 0)
+        ratio = np.divide(abs(bias), error, out=np.zeros(bias.shape), where=resolved)
+        if ratio.max(initial=0) > worst:
+            worst, at = ratio.max(), np.unravel_index(ratio.argmax(), ratio.shape)
+            message = (
+                f"The step dt = {run.dt:g} biases {name} by {bias[at]:.2g} at t = "
+                f"{run.t[at[0]]:g}, more than its standard error {error[at]:.2g}. Use a smaller dt."
+            )
+    if message:
+        _warn(message)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=4)

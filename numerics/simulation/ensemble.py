@@ -1,0 +1,95 @@
+"""Paths that move together."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+from numpy.random import SeedSequence
+
+from derive.errors import InputError
+from numerics.simulation.formulas import evaluated
+from numerics.simulation.kernels import LANES, curved, half_space, polyhedron
+from numerics.simulation.kernels.free import NOT_FINITE, Noise
+from numerics.simulation.kernels.streams import seeded
+from numerics.simulation.model import SCHEMES, Model
+
+# Python regains control, and so sees Ctrl-C, after about this many updates of a coordinate.
+BURST = 2**23
+
+
+class Ensemble:
+    """Paths from a start, or from a column of `start` each.
+
+    With a `bridge`, each two steps follow the noise that one step has without it.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        start: ndarray,
+        paths: int,
+        seed: SeedSequence,
+        bridge: SeedSequence | None = None,
+    ) -> None:
+        d, tiles = model.d, -(-paths // LANES)
+        self.model, self.paths = model, paths
+        self.refused = 0  # Steps that found no way back inside, and were undone.
+        self._state = np.zeros((tiles, d + model.m, LANES))
+        if start.ndim == 2:
+            start = start[:, np.arange(tiles * LANES).reshape(tiles, LANES) % paths].swapaxes(0, 1)
+        self._state[:, :d] = start.reshape(d, 1) if start.ndim == 1 else start
+        streams = seeded(seed, tiles)
+        bridges = seeded(bridge, tiles) if bridge else streams[:0]
+        self._noise = Noise(model.sigma, streams, bridges, *np.empty((2, d + d % 2, LANES)))
+        self._kernel, self._room = _kernel_and_room(model)
+
+    def advance(self, steps: int, h: float, pause: Callable[[], None] = lambda: None) -> None:
+        """Take steps of length h, and call `pause` every few milliseconds."""
+        walls, scheme = self.model.walls, SCHEMES[self.model.scheme]
+        burst = 2 * (1 + BURST // (2 * self._state.size))
+        for done in range(0, steps, burst):
+            pause()
+            now = min(burst, steps - done)
+            refused = self._kernel(self._state, self._noise, walls, self._room, scheme, now, h)
+            if refused == NOT_FINITE:
+                raise self._bad_drift()
+            self.refused += refused
+
+    def values(self) -> ndarray:
+        """A row for each coordinate, and then one for the local time at each wall."""
+        rows = self._state.swapaxes(0, 1).copy()
+        return np.ascontiguousarray(rows.reshape(len(rows), -1)[:, : self.paths])
+
+    def positions(self) -> ndarray:
+        return self.values()[: self.model.d]
+
+    def _bad_drift(self) -> InputError:
+        model, x = self.model, self._room.registers[: self.model.d]
+        point = x[:, np.argmin((abs(evaluated(model.b, x)) < 1e150).all(axis=0))]
+        return InputError(
+            f"{model.name}: drift = {model.drift_text} is not finite at {located(model, point)}, "
+            "on a path. It must be finite all over the domain; if the path ran away, "
+            "try a smaller dt."
+        )
+
+
+def located(model: Model, point: ndarray) -> str:
+    return ", ".join(f"{name} = {x:.6g}" for name, x in zip(model.coordinates, point, strict=True))
+
+
+def _kernel_and_room(model: Model) -> tuple[Any, Any]:
+    d, m = model.d, model.m
+    if isinstance(model.walls, half_space.HalfSpace):
+        return half_space.advance, np.empty((4, LANES))
+    registers = model.b.registers()
+    if isinstance(model.walls, polyhedron.Polyhedron):
+        winners = np.tile(np.arange(m, dtype=np.uint32), 2)
+        for node in reversed(range(1, m)):
+            winners[node] = winners[2 * node]
+        room = polyhedron.Room(
+            registers, np.empty((m + 1, LANES)), np.empty(d), np.zeros(m), winners
+        )
+        return polyhedron.advance, room
+    rows = np.empty((d, LANES)), np.empty((3, LANES)), *np.zeros((2, LANES), np.uint32)
+    return curved.advance, curved.Room(registers, model.shape.registers(), *rows, np.empty(d))

@@ -1,0 +1,122 @@
+"""The arguments of a simulation, checked and made into a job."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+from sympy import Expr
+
+from derive.errors import InputError, suggestion
+from derive.problems.entries import by_name, entry, listed
+from derive.problems.problem import Problem
+from numerics.simulation.chunks import Job
+from numerics.simulation.formulas import recorded
+from numerics.simulation.model import floats, modelled
+from numerics.simulation.time_step import default_step
+
+PAPER_STEP = 0.001
+MOST_NUMBERS = 10**8  # In the sample paths, or in the histogram.
+
+
+def requested(
+    problem: Problem,
+    t: ndarray,
+    scheme: str,
+    dt: Any,
+    rng: Any,
+    observe: Any,
+    histogram: Mapping[Any, Any],
+    keep: int,
+    bias: bool,
+) -> Job:
+    if not isinstance(problem, Problem):
+        raise InputError(f"{problem!r} is not a problem. Read a file with derive.load_problem.")
+    if problem.start is None:
+        raise InputError(f"{problem.name} has no start. Give the point where paths begin.")
+    dt = None if dt is None else positive(dt, "dt")
+    model, times = modelled(problem, scheme), np.unique(t)
+    start = floats(problem.start.xreplace(problem.parameters)).ravel()
+    given = [*listed(observe), *histogram]
+    formulas = recorded([_observable(f, problem) for f in given], problem.coordinates)
+    edges = tuple(_edges(name, values) for name, values in histogram.items())
+    sizes = {"keep": keep * model.d, "histogram": np.prod([len(e) - 1.0 for e in edges])}
+    for name, size in sizes.items():
+        if size * len(t) > MOST_NUMBERS:
+            raise InputError(
+                f"{name} asks for {size * len(t):.3g} numbers, and the most is {MOST_NUMBERS:.0e}. "
+                "Ask for fewer, or at fewer times."
+            )
+    if model.scheme == "exact":
+        dt, bias = None, False
+    elif dt is None:
+        dt = PAPER_STEP if model.scheme == "projection" else default_step(model, start, times)
+    if dt and float(times[-1]) / dt > 1e15:
+        raise InputError(f"dt = {dt:g} needs over 1e15 steps to reach t = {times[-1]:g}.")
+    names = tuple(map(str, given))
+    return Job(model, start, times, dt, seed_of(rng), names, formulas, edges, keep, bias)
+
+
+def read_times(t: Any) -> ndarray:
+    try:
+        times = np.array([float(time) for time in listed(t)])
+    except (TypeError, ValueError):
+        raise InputError(f"t must be a time or a list of times, not {t!r}.") from None
+    if not len(times):
+        raise InputError("t is empty. Give at least one time.")
+    if len(bad := times[~(np.isfinite(times) & (times >= 0))]):
+        raise InputError(f"t = {bad[0]:g} is not a time. Times are finite, and start at 0.")
+    return times
+
+
+def positive(value: Any, name: str) -> float:
+    number = entry(value, name)
+    if not number.is_number or not 0 < float(number) < np.inf:
+        raise InputError(f"{name} = {value} must be a number above 0.")
+    return float(number)
+
+
+def whole(value: Any, name: str, least: int = 1) -> int:
+    number = entry(value, name)
+    if not number.is_Integer or number < least:
+        raise InputError(f"{name} = {value} must be a whole number, {least} or more.")
+    return int(number)
+
+
+def seed_of(rng: Any) -> int:
+    """A whole number that repeats the run: `rng` itself, or one drawn from it."""
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The seed {rng!r} must be a whole number, 0 or more, or a NumPy generator."
+        ) from None
+    # Any reader of JSON keeps 53 bits.
+    return int(rng if isinstance(rng, Integral) else generator.integers(2**53))
+
+
+def _observable(given: Any, problem: Problem) -> Expr:
+    known = {x.name: x for x in (*problem.coordinates, *problem.symbols)}
+    formula = by_name(entry(given, "observe", known), known)
+    for name in sorted({x.name for x in formula.free_symbols} - set(known)):
+        raise InputError(
+            f"observe: {name} in {given} is not a coordinate or a parameter; "
+            f"those are {', '.join(known)}.{suggestion(name, known)}"
+        )
+    return formula.xreplace(problem.parameters)
+
+
+def _edges(name: Any, values: Any) -> ndarray:
+    try:
+        edges = np.array(values, float)
+    except (TypeError, ValueError):
+        edges = np.array([])
+    if (
+        edges.ndim != 1
+        or len(edges) < 2
+        or not np.isfinite(edges).all()
+        or min(np.diff(edges)) <= 0
+    ):
+        raise InputError(f"histogram: {name} needs two or more finite, rising edges, not {values}.")
+    return edges
