@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""What bad input raises."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Input that cannot be used. The message gives the place, the value and the remedy."""
+
+
+class NoSuchResult(InputError, AttributeError):
+    """A result that the problem lacks. As results are attributes, `hasattr` says False."""
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -67,9 +67,10 @@ def _summands(x: Expr) -> list[Expr]:
         choices = [_summands(x.base)] * int(x.exp)
     else:
         return [x]
-    if prod(map(len, choices)) > MOST_TERMS:
+    count = prod(map(len, choices))
+    if count > MOST_TERMS:
         raise _Stranger
-    return [Mul(*choice) for choice in product(*choices)]
+    return [x] if count == 1 else [Mul(*choice) for choice in product(*choices)]
 
 
 def _is_polynomial(x: Expr) -> bool:
@@ -82,35 +83,40 @@ def _is_polynomial(x: Expr) -> bool:
 
 
 def _term(x: Expr) -> Term:
-    root, x = _in_q(x)
+    root, in_q = _substitution(x)
     scale, k, factors = S.One, S.Zero, []
     pending = list(Mul.make_args(x))
     while pending:
         factor = pending.pop()
-        base, n = factor.as_base_exp()
-        if not factor.has(q):
+        if not factor.has(s):
             scale *= factor
         elif isinstance(factor, exp):
-            *slope, constant = _coefficients(factor.exp)
+            *slope, constant = _coefficients(factor.exp.xreplace(in_q))
             if len(slope) > 1 or root is None:
                 raise _Stranger
             scale, k = scale * exp(constant), k - sum(slope)
-        elif not n.is_Integer:
-            raise _Stranger
-        elif base.is_polynomial(q):
-            factors.append((_coefficients(base), int(n)))
-        elif not (merged := together(expand_power_exp(base))).is_Add and merged != base:
-            pending += [part**n for part in Mul.make_args(merged)]
+        elif factor in in_q and factor.is_Pow:
+            ratio, power = in_q[factor].as_independent(q)
+            scale *= ratio
+            factors.append(((S.One, S.Zero), int(power.as_base_exp()[1])))
         else:
-            raise _Stranger
+            base, n = factor.as_base_exp()
+            if not n.is_Integer:
+                raise _Stranger
+            if (P := base.xreplace(in_q)).is_polynomial(q):
+                factors.append((_coefficients(P), int(n)))
+            elif not (merged := together(expand_power_exp(base))).is_Add and merged != base:
+                pending += [part**n for part in Mul.make_args(merged)]
+            else:
+                raise _Stranger
     return Term(scale, tuple(factors), k, root)
 
 
-def _in_q(x: Expr) -> tuple[tuple[Expr, Expr] | None, Expr]:
-    """(a, b), and x written in q. All its roots must have the same branch point."""
+def _substitution(x: Expr) -> tuple[tuple[Expr, Expr] | None, dict[Expr, Expr]]:
+    """(a, b), and what s and the roots of x are in q. All must have the same branch point."""
     radicals = [y for y in x.atoms(Pow) if y.base.has(s) and not y.exp.is_Integer]
     if not radicals:
-        return None, x.xreplace({s: q})
+        return None, {s: q}
     root, powers = None, {}
     for y in sorted(radicals, key=Expr.sort_key):
         line = _coefficients(y.base.xreplace({s: q}))
@@ -120,7 +126,7 @@ def _in_q(x: Expr) -> tuple[tuple[Expr, Expr] | None, Expr]:
         if line != root and (line[1] * a - b * line[0]).expand() != 0:
             raise _Stranger
         powers[y] = (sqrt(line[0] / a) * q) ** (2 * y.exp)
-    return root, x.xreplace({**powers, s: (q**2 - b) / a})
+    return root, {**powers, s: (q**2 - b) / a}
 
 
 def _coefficients(x: Expr) -> tuple[Expr, ...]:

@@ -9,7 +9,7 @@ def gaussian(k: Expr, t: Expr) -> Expr:
 
 
 def power(m: int, k: Expr, t: Expr) -> Expr:
-    """exp(-k √s) √s^m, for k > 0. Each derivative in k brings down one more root."""
+    """exp(-k √s) √s^m, for t > 0. Each derivative in k brings down one more root."""
     x = Dummy()
     return (-1) ** (m + 1) * gaussian(x, t).diff(x, m + 1).subs(x, k)
 

@@ -4,7 +4,7 @@ In c(t) - c(∞) the residues at s = 0 cancel, and what is left may be as small 
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from mpmath import MPContext
 from sympy import Add, Expr, Mul, Poly, exp, factorial, roots
@@ -38,9 +38,8 @@ def _poles(term: Term) -> dict[Expr, int]:
     orders: dict[Expr, int] = {}
     for P, n in term.factors:
         if n < 0:
-            found = within(
-                SECONDS, lambda P=P: roots(Poly(polynomial(P), q), cubics=False, quartics=False), {}
-            )
+            search = partial(roots, Poly(polynomial(P), q), cubics=False, quartics=False)
+            found: dict[Expr, int] = within(SECONDS, search, {})
             if sum(found.values()) != len(P) - 1:
                 return {}
             for root, m in found.items():

@@ -24,7 +24,7 @@ def spread(F: Expr) -> int:
 
 
 def require_transform(F: Expr, whole: Expr) -> None:
-    """Refuse F, a part of `whole`, unless it is real and vanishes far out in the right half-plane."""
+    """Refuse F, a part of `whole`, unless it is real and vanishes far to the right."""
     decades = 20 + 2 * spread(F)
     with precision(10 * decades) as ctx:
         f, far = compiled(ctx, F), ctx.mpf(10) ** decades

@@ -1,13 +1,16 @@
 """Inverse Laplace transforms, every value with an error estimate."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from mpmath import inf, nan
 from sympy import Expr, S
 
+from derive.derivations.step import Step
 from derive.errors import InputError, suggestion
 from derive.patience import within
-from derive.problems.entries import entry, shown
+from derive.problems.entries import by_name, entry, listed, shown
 from derive.symbols import s
 from numerics.laplace.parts import parts_of
 from numerics.laplace.plain import PLAIN_METHODS, plain_value
@@ -15,6 +18,53 @@ from numerics.laplace.values import SECONDS, Value, value_at
 
 METHODS = ("auto", *PLAIN_METHODS)
 MOST_DIGITS = 1000
+
+
+@dataclass(frozen=True)
+class Inversion:
+    """The inverse for t > 0 as a formula, if numbers confirm one; the steps to it; and values."""
+
+    closed_form: Expr | None
+    steps: tuple[Step, ...]
+    values: tuple[Value, ...]
+
+
+def invert(
+    formula: str | Expr, /, t: Any = (), *, digits: int = 15, method: str = "auto", **values: Any
+) -> Inversion:
+    """The inverse Laplace transform of a formula in s, at one time `t` or at several.
+
+    Further keywords give values to the formula's other symbols. Each value has an `error`, and
+    has `converged` if that is within a relative 10**-digits. The `method` "talbot", "dehoog",
+    "cohen" or "stehfest" gives what mpmath does, with its error measured against "auto".
+    """
+    return inversion(transform(formula, values), listed(t), digits, method)
+
+
+def inversion(F: Expr, times: list[Any], digits: int, method: str) -> Inversion:
+    from numerics.laplace.confirmation import confirmed_closed_form
+
+    values = invert_at(F, times, digits, method)
+    closed_form, steps = confirmed_closed_form(F, values) or (None, ())
+    return Inversion(closed_form, steps, tuple(values))
+
+
+def transform(formula: str | Expr, values: Mapping[str, Any]) -> Expr:
+    """The formula with the values put in, exactly."""
+    F = by_name(entry(formula, "the transform"), {"s": s})
+    names = {x.name for x in F.free_symbols} - {"s"}
+    numbers = {name: entry(value, name) for name, value in values.items()}
+    for name, number in numbers.items():
+        if name not in names:
+            raise InputError(f"{F} has no parameter {name}.{suggestion(name, names)}")
+        if not number.is_number:
+            raise InputError(f"{name} must be a number, not {number}.")
+    if "t" in names - set(numbers):
+        raise InputError(f"{F} contains the time t. A transform is a formula in s.")
+    filled = by_name(F, numbers)
+    if filled.has(S.NaN, S.ComplexInfinity):
+        raise InputError(f"{F} divides by zero at the values given.")
+    return filled
 
 
 def invert_at(

@@ -69,7 +69,7 @@ def _factors(x: Expr) -> Iterator[Expr]:
 
 
 def _vanishes_only_on_the_cut(g: Expr) -> bool:
-    """Whether g is cosh, sinh or the like of c·sqrt(a·s + b), with zeros left of the branch point."""
+    """Whether g is cosh or the like of sqrt(a·s + b), whose zeros lie left of the branch point."""
     name = g.func.__name__
     bessel = name in ("besseli", "besselk") and g.args[0].is_nonnegative
     if not (bessel or name in ("cosh", "sinh", "tanh", "coth")):

@@ -1,0 +1,109 @@
+"""Our inversion beside mpmath's.
+
+    python tests/benchmarks/laplace.py              speed, on the wall density and the local time
+    python tests/benchmarks/laplace.py PAIRS.json   accuracy, on a test set
+
+PAIRS.json is {"pairs": [{"name": "...", "F": "1/s", "values": {"TIME": "VALUE"}}]}.
+"""
+
+import json
+import sys
+from collections import Counter
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+from mpmath import mp
+from sympy import Rational, exp, lambdify, sqrt
+from sympy.core.cache import clear_cache
+from timing import report, seconds
+
+from derive.reading.formula import read_formula
+from derive.symbols import s
+from numerics.laplace import poles, saddle
+from numerics.laplace.inversion import invert_at
+
+MPMATH = ("talbot", "dehoog", "cohen", "stehfest")
+MOST_DIGITS = 500
+
+
+def is_right(value, true):
+    """To 12 digits: relative ones, unless the true value is 0."""
+    return abs(value - true) <= 1e-12 * (abs(true) or 1)
+
+
+def by_mpmath(f, t, method="talbot", digits=15):
+    with mp.workdps(digits):
+        try:
+            return mp.invertlaplace(f, mp.mpf(t.p) / t.q, method=method)
+        except ZeroDivisionError:
+            return mp.nan
+
+
+def from_cold(F, t):
+    """One value, with the analysis of the transform, and nothing remembered from before."""
+    clear_cache()
+    saddle._integrand.cache_clear()
+    poles._square_free.cache_clear()
+    return invert_at(F, [t])[0]
+
+
+def enough_digits(f, t, true):
+    """The least precision, to within 10%, at which mpmath's Talbot is right."""
+    digits = 15
+    while digits < MOST_DIGITS and not is_right(by_mpmath(f, t, digits=digits), true):
+        digits = int(1.1 * digits) + 1
+    return digits
+
+
+def points():
+    F, w = Rational(8, 5), 5
+    for peclet, sign, power in product([1, 10, 100, 390, 1000], [-1, 1], [0, 1]):
+        alpha = F * w / peclet
+        q = sqrt(F**2 + 4 * alpha * s)
+        c = 2 * exp(-(sign * F + q) * w / (2 * alpha)) / (sign * F + q)
+        for arrivals in "0.1", "0.3", "1", "3", "10":
+            yield c * (alpha / s) ** power, Rational(arrivals) * w / F
+
+
+def speed():
+    ours, theirs, counts = Counter(), Counter(), Counter()
+    for F, t in points():
+        f, value = lambdify(s, F, "mpmath"), from_cold(F, t)
+        assert value.converged
+        digits = enough_digits(f, t, value.value)
+        kind = "succeeds" if digits == 15 else "fails" if digits < MOST_DIGITS else "hopeless"
+        counts[kind] += 1
+        if kind != "hopeless":
+            ours[kind] += seconds(partial(from_cold, F, t))
+            theirs[kind] += seconds(partial(by_mpmath, f, t, digits=digits))
+    for kind in "succeeds", "fails":
+        each = [f"{1000 * total[kind] / counts[kind]:.1f} ms" for total in (ours, theirs)]
+        print(f"Talbot {kind} at {counts[kind]} points: we take {each[0]} each, mpmath {each[1]}")
+    print(f"left out: {counts['hopeless']} points where {MOST_DIGITS} digits are not enough for it")
+    gain, cost = theirs["fails"] / ours["fails"], ours["succeeds"] / theirs["succeeds"]
+    report("where it fails: mpmath with just enough digits / ours", gain, "at least 10")
+    report("where it succeeds: ours / one unchecked call", cost, "at most 3")
+
+
+def accuracy(path):
+    print("| transform | points | auto |", " | ".join(MPMATH), "|\n" + "|---" * 7 + "|")
+    totals, unflagged = Counter(), 0
+    for pair in json.loads(path.read_text())["pairs"]:
+        F, right = read_formula(pair["F"]), Counter()
+        for time, text in pair["values"].items():
+            t, true = Rational(time), mp.mpf(text)
+            (value,) = invert_at(F, [t])
+            right["points"] += 1
+            right["auto"] += value.converged and is_right(value.value, true)
+            unflagged += value.converged and not is_right(value.value, true)
+            for method in MPMATH:
+                right[method] += is_right(by_mpmath(lambdify(s, F, "mpmath"), t, method), true)
+        print(f"| `{pair['F']}` |", " | ".join(map(str, right.values())), "|")
+        totals.update(right)
+    print("| **all** |", " | ".join(f"**{n}**" for n in totals.values()), "|")
+    print(f"\nwrong and marked as converged: {unflagged}")
+
+
+if __name__ == "__main__":
+    accuracy(Path(sys.argv[1])) if sys.argv[1:] else speed()
