@@ -5,6 +5,7 @@ from __future__ import annotations
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from math import ceil
+from pathlib import Path
 from threading import Event
 
 import numpy as np
@@ -15,13 +16,14 @@ from derive.errors import InputError
 from numerics.simulation.ensemble import Ensemble, located
 from numerics.simulation.formulas import evaluated
 from numerics.simulation.kernels import LANES
-from numerics.simulation.kernels.compiling import FINGERPRINT
+from numerics.simulation.kernels.compiling import fingerprint
 from numerics.simulation.kernels.interpreter import Tape
 from numerics.simulation.model import Model
 from numerics.simulation.moments import Moments
 
 WORK = 2**25  # Updates of a coordinate in one chunk: enough to dwarf the cost of sending it.
 MOST_TILES = 64
+SOURCE = fingerprint(Path(__file__).parent)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Job:
     edges: tuple[ndarray, ...]
     keep: int
     bias: bool
-    fingerprint: str = FINGERPRINT
+    source: str = SOURCE
 
     @property
     def legs(self) -> list[tuple[int, float]]:
@@ -60,9 +62,8 @@ class Tally:
     """All that is kept of some paths."""
 
     moments: Moments  # Of the coordinates, the local times and the observables.
-    halving: (
-        Moments | None
-    )  # Of X + X', and then of all the above less its value X' at half the step.
+    # Of X + X', and then of all the above less its value X' at half the step.
+    halving: Moments | None
     samples: tuple[ndarray, ...]
     counts: ndarray | None
     refused: int
@@ -78,7 +79,7 @@ class Tally:
 
 
 def run_chunk(job: Job, number: int, paths: int, stop: Event | None = None) -> Tally:
-    if job.fingerprint != FINGERPRINT:
+    if job.source != SOURCE:
         raise InputError("A worker has another version of boundary-drift. Install the same on all.")
 
     def pause() -> None:
@@ -88,10 +89,8 @@ def run_chunk(job: Job, number: int, paths: int, stop: Event | None = None) -> T
     model, d, T = job.model, job.model.d, len(job.times)
     averaged = d + model.m + len(job.names) - len(job.edges)
     seed, bridge = (SeedSequence(job.seed, spawn_key=(number, role)) for role in range(2))
-    ensemble, moments = (
-        Ensemble(model, job.start, paths, seed),
-        Moments.blank(paths, T, averaged, d),
-    )
+    ensemble = Ensemble(model, job.start, paths, seed)
+    moments = Moments.blank(paths, T, averaged, d)
     halved = Ensemble(model, job.start, paths, seed, bridge) if job.bias else None
     halving = Moments.blank(paths, T, d + averaged, 2 * d) if job.bias else None
     kept = min(max(job.keep - number * job.chunk_paths, 0), paths) if job.keep else 0

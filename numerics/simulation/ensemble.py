@@ -1,6 +1,7 @@
 """Paths that move together."""
 
 from collections.abc import Callable
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,7 @@ from numerics.simulation.kernels.free import NOT_FINITE, Noise
 from numerics.simulation.kernels.streams import seeded
 from numerics.simulation.model import SCHEMES, Model
 
-# Python regains control, and so sees Ctrl-C, after about this many updates of a coordinate.
-BURST = 2**23
+BURST = 0.02  # Python regains control, and so sees Ctrl-C, after about this many seconds.
 
 
 class Ensemble:
@@ -43,26 +43,34 @@ class Ensemble:
         bridges = seeded(bridge, tiles) if bridge else streams[:0]
         self._noise = Noise(model.sigma, streams, bridges, *np.empty((2, d + d % 2, LANES)))
         self._kernel, self._room = _kernel_and_room(model)
+        self._burst = 2  # Steps in a call of the kernel: even, as bridges pair them.
 
     def advance(self, steps: int, h: float, pause: Callable[[], None] = lambda: None) -> None:
         """Take steps of length h, and call `pause` every few milliseconds."""
         walls, scheme = self.model.walls, SCHEMES[self.model.scheme]
-        burst = 2 * (1 + BURST // (2 * self._state.size))
-        for done in range(0, steps, burst):
+        while steps:
             pause()
-            now = min(burst, steps - done)
+            now, began = min(self._burst, steps), perf_counter()
             refused = self._kernel(self._state, self._noise, walls, self._room, scheme, now, h)
             if refused == NOT_FINITE:
                 raise self._bad_drift()
-            self.refused += refused
+            self.refused, steps = self.refused + refused, steps - now
+            if now == self._burst and perf_counter() - began < BURST / 4:
+                self._burst *= 4
 
     def values(self) -> ndarray:
         """A row for each coordinate, and then one for the local time at each wall."""
-        rows = self._state.swapaxes(0, 1).copy()
-        return np.ascontiguousarray(rows.reshape(len(rows), -1)[:, : self.paths])
+        return self._rows(slice(None))
 
     def positions(self) -> ndarray:
-        return self.values()[: self.model.d]
+        return self._rows(slice(self.model.d))
+
+    def local_times(self) -> ndarray:
+        return self._rows(slice(self.model.d, None))
+
+    def _rows(self, which: slice) -> ndarray:
+        rows = self._state[:, which].swapaxes(0, 1).copy()
+        return np.ascontiguousarray(rows.reshape(len(rows), -1)[:, : self.paths])
 
     def _bad_drift(self) -> InputError:
         model, x = self.model, self._room.registers[: self.model.d]

@@ -1,6 +1,7 @@
 """A problem as the arrays that the kernels read, and that travel to other machines."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy import ndarray
@@ -8,7 +9,7 @@ from sympy import Matrix
 
 from derive.errors import InputError, suggestion
 from derive.problems.problem import Problem
-from numerics.simulation.formulas import real_gradient, recorded
+from numerics.simulation.formulas import evaluated, real_gradient, recorded
 from numerics.simulation.kernels.curved import Curved
 from numerics.simulation.kernels.free import EXACT, MIRROR, PROJECTION, Sparse
 from numerics.simulation.kernels.half_space import HalfSpace
@@ -38,6 +39,28 @@ class Model:
     @property
     def m(self) -> int:
         return len(self.levels.outputs)
+
+    @cached_property
+    def root(self) -> ndarray:
+        """The lower triangle whose product with its transpose is D."""
+        return np.linalg.cholesky(self.D)
+
+    @cached_property
+    def whitening(self) -> ndarray:
+        """The map to coordinates in which D is the identity."""
+        return np.linalg.inv(self.root)
+
+    def geometry(self, x: ndarray) -> tuple[ndarray, ndarray]:
+        """The levels by wall and point, and their gradients by wall, coordinate and point.
+
+        Flat walls give the gradient at one point, which stands for all.
+        """
+        points = x if isinstance(self.walls, Curved) else x[:, :1]
+        gradients = evaluated(self.shape, points)[self.m :]
+        return evaluated(self.levels, x), gradients.reshape(self.m, self.d, points.shape[1])
+
+    def contains(self, x: ndarray) -> ndarray:
+        return np.all(evaluated(self.levels, x) >= 0, axis=0)
 
 
 def push_tensor(D: ndarray) -> ndarray:

@@ -13,10 +13,11 @@ from derive.problems.entries import by_name, entry, listed
 from derive.problems.problem import Problem
 from numerics.simulation.chunks import Job
 from numerics.simulation.formulas import recorded
-from numerics.simulation.model import floats, modelled
+from numerics.simulation.model import Model, floats, modelled
 from numerics.simulation.time_step import default_step
 
 PAPER_STEP = 0.001
+MOST_STEPS = 10**7  # Unless the user chooses the step.
 MOST_NUMBERS = 10**8  # In the sample paths, or in the histogram.
 
 
@@ -51,7 +52,7 @@ def requested(
     if model.scheme == "exact":
         dt, bias = None, False
     elif dt is None:
-        dt = PAPER_STEP if model.scheme == "projection" else default_step(model, start, times)
+        dt = PAPER_STEP if model.scheme == "projection" else _step(model, start, float(times[-1]))
     if dt and float(times[-1]) / dt > 1e15:
         raise InputError(f"dt = {dt:g} needs over 1e15 steps to reach t = {times[-1]:g}.")
     names = tuple(map(str, given))
@@ -94,6 +95,16 @@ def seed_of(rng: Any) -> int:
         ) from None
     # Any reader of JSON keeps 53 bits.
     return int(rng if isinstance(rng, Integral) else generator.integers(2**53))
+
+
+def _step(model: Model, start: ndarray, span: float) -> float:
+    dt = default_step(model, start, span) if span else PAPER_STEP
+    if span > MOST_STEPS * dt:
+        raise InputError(
+            f"{model.name}: the drift or the walls call for dt = {dt:g}, which is {span / dt:.0e} "
+            f"steps up to t = {span:g}. If the paths do not run away and you mean it, give dt."
+        )
+    return dt
 
 
 def _observable(given: Any, problem: Problem) -> Expr:

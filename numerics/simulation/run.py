@@ -42,7 +42,7 @@ def simulate(
 
     paths: 100,000 unless given. With `error`, the most that may be used.
     scheme: "exact", "mirror", "projection", or "auto" for the first of these that applies.
-    dt: the longest step. `exact` takes none.
+    dt: the longest step. `mirror` chooses its own, `projection` 0.001, and `exact` takes none.
     rng: a seed or a NumPy generator. One seed gives one answer, whoever does the work.
     workers: the number of threads; with an `executor`, how many of its workers to keep busy.
     observe: formulas in the coordinates and parameters, to be averaged.
@@ -53,6 +53,7 @@ def simulate(
     progress: called with the number of paths that have finished, and the number expected.
 
     Ctrl-C raises a KeyboardInterrupt. If any paths have finished, its `partial` is their result.
+    So is that of the exception of an executor that breaks down.
     """
     t, error = read_times(t), None if error is None else positive(error, "error")
     paths = whole(paths, "paths") if paths is not None else None if error else PATHS
@@ -81,6 +82,10 @@ def simulate(
         if total is None:
             raise
         raise Interrupted(summarised(problem, job, total, t, partial=True)) from None
+    except Exception as failure:
+        if total and not isinstance(failure, InputError):  # A lost cluster, say.
+            vars(failure).update(partial=summarised(problem, job, total, t, partial=True))
+        raise
 
     assert total
     short = error is not None and not _worst_error(job, total) < error

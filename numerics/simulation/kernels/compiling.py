@@ -1,6 +1,5 @@
 """How kernels are compiled, and where their machine code is kept."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
@@ -9,13 +8,17 @@ from typing import Any
 
 import numba
 
-_HERE = Path(__file__).parent
-FINGERPRINT = sha256(
-    b"".join(path.read_text("utf-8").encode() for path in sorted(_HERE.glob("*.py")))
-).hexdigest()[:16]
-
 # Kernels allocate nothing, so they can do without reference counts, for which threads would queue.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def fingerprint(folder: Path) -> str:
+    """A digest of the source in `folder`, the same on every system."""
+    sources = sorted(path.read_text("utf-8") for path in folder.rglob("*.py"))
+    return sha256("".join(sources).encode()).hexdigest()[:16]
+
+
+_KERNELS = fingerprint(Path(__file__).parent)
 
 
 def inner(function: Callable[..., Any]) -> Any:
@@ -24,15 +27,13 @@ def inner(function: Callable[..., Any]) -> Any:
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    compiled = numba.njit(function, nogil=True, **_OPTIONS)
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk.
+
+    The cache lies beside the source or, where that is read-only, in the user's cache folder.
+    """
     # Numba watches only a function's own file, not those of the functions that it calls.
-    config: Any = numba.config
-    chosen = config.CACHE_DIR
-    config.CACHE_DIR = os.path.join(chosen or _HERE / "__pycache__", FINGERPRINT)
-    try:
-        with suppress(RuntimeError):  # No folder can be written, so each process compiles.
-            compiled.enable_caching()
-    finally:
-        config.CACHE_DIR = chosen
+    function.__qualname__ += f"_{_KERNELS}"
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
+    with suppress(RuntimeError):  # No folder can be written, so each process compiles.
+        compiled.enable_caching()
     return compiled
