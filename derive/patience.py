@@ -1,5 +1,6 @@
 """A time limit for SymPy, whose searches may never end."""
 
+import _thread
 import ctypes
 import threading
 from collections.abc import Callable
@@ -23,31 +24,29 @@ def within(seconds: float, job: Callable[[], Outcome], default: Default) -> Outc
     class OutOfTime(BaseException):
         """Of this call alone, so that an inner limit does not catch an outer one's."""
 
-    caller = ctypes.c_ulong(threading.get_ident())
+    caller, signal = ctypes.c_ulong(threading.get_ident()), ctypes.py_object(OutOfTime)
     raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    running, turn = threading.Lock(), threading.Lock()
+    running, ended = True, threading.Lock()
 
     def watch() -> None:
         wait = max(0.0, min(seconds, threading.TIMEOUT_MAX))
-        while not running.acquire(timeout=wait):
-            with turn:
-                if running.locked():
-                    raise_in(caller, ctypes.py_object(OutOfTime))
+        # Nothing is called between the test of `running` and the signal, so the GIL is held.
+        while not ended.acquire(timeout=wait) and running:
+            raise_in(caller, signal)
             wait = _RETRY_SECONDS  # A bare `except` in the job may have swallowed it.
 
     precision = mp.prec
-    running.acquire()
+    ended.acquire()
     try:
         try:
-            threading.Thread(target=watch, daemon=True).start()
+            # Thread.start() waits on locks, which a signal would leave in disorder.
+            _thread.start_new_thread(watch, ())
             return job()
         finally:
-            with turn:
-                running.release()
+            running = False  # First, as an outer limit may strike at any call, but not here.
+            ended.release()
             _take_delivery()
     except OutOfTime:
-        if running.locked():
-            running.release()
         mp.prec = precision  # The job may have been stopped before it could put this back.
         return default
 

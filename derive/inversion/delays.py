@@ -1,8 +1,10 @@
 """A transform as a sum of delayed ones: F(s) = Σ exp(-d·s)·G_d(s)."""
 
+from collections.abc import Iterator
 from functools import reduce
 
-from sympy import LC, Add, Expr, Mul, Pow, S, binomial, degree, exp, expand_mul, log
+import sympy as sp
+from sympy import Add, Dummy, Expr, Function, Mul, Poly, Pow, S, binomial, erf, erfc, exp, log
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from derive.errors import InputError
@@ -12,9 +14,11 @@ MOST_DELAYS = 2000
 
 Delayed = dict[Expr, Expr]
 
+_z = Dummy("z", positive=True)  # exp(-s)
+
 
 class Endless(Exception):
-    """The transform has more delays than can be listed."""
+    """The delays of the transform cannot be listed."""
 
 
 def split_delays(F: Expr, horizon: Expr = S.Infinity) -> Delayed:
@@ -23,15 +27,10 @@ def split_delays(F: Expr, horizon: Expr = S.Infinity) -> Delayed:
     A delay in a denominator, as in 1/(1 + exp(-s)), gives a geometric series. Only its terms up
     to the horizon have begun by then, so cutting it off there is exact.
     """
-    if not any(map(_is_delay, F.atoms(exp, HyperbolicFunction))) and not _powers_in_s(F):
-        return {S.Zero: F}
-    F = F.xreplace({x: exp(x.exp * log(x.base)) for x in _powers_in_s(F)})
-    F = F.replace(
-        lambda x: isinstance(x, HyperbolicFunction) and _is_delay(x), lambda x: x.rewrite(exp)
-    )
-    first, series = _series(F, horizon)
+    marked = _marked(F)
+    first, series = _series(marked, horizon)
     if first.is_negative:
-        first, series = _series(F, horizon - first)
+        first, series = _series(marked, horizon - first)
     parts = {first + d: G for d, G in series.items() if not (first + d - horizon).is_positive}
     if any(d.is_negative for d in parts):
         raise InputError(
@@ -41,50 +40,90 @@ def split_delays(F: Expr, horizon: Expr = S.Infinity) -> Delayed:
     return parts
 
 
-def _powers_in_s(F: Expr) -> list[Expr]:
-    return [x for x in F.atoms(Pow) if x.base.is_positive and _slope(x.exp) != 0]
+def beside_delays(F: Expr) -> list[Expr]:
+    """What stands beside the delays of F. The split holds if none of it hides another delay."""
+
+    def leaves(x: Expr) -> Iterator[Expr]:
+        if not x.has(_z):
+            yield x
+        elif x.is_Add or x.is_Mul:
+            free, bound = x.as_independent(_z, as_Add=x.is_Add)
+            yield free
+            for y in x.make_args(bound):
+                yield from leaves(y)
+        else:
+            for y in x.args:
+                yield from leaves(y)
+
+    marked = _marked(F)
+    return [x for x in leaves(marked) if x.has(s)] if marked.has(_z) else []
 
 
-def _is_delay(x: Expr) -> bool:
-    slope = _slope(x.args[0])
-    return slope != 0 and slope.is_extended_real is not False
+def _marked(F: Expr) -> Expr:
+    """F with each delay exp(-d·s) as z**d."""
+    F = F.xreplace(
+        {x: exp(x.exp * log(x.base)) for x in F.atoms(Pow) if x.exp.has(s) and x.base.is_positive}
+    )
+    F = F.xreplace({x: x.rewrite(exp) for x in F.atoms(HyperbolicFunction) if _slope(x.args[0])})
+    F = F.xreplace({x: 1 - erfc(x.args[0]) for x in F.atoms(erf) if _delay(erfc(x.args[0]))})
+    return F.xreplace({x: _z**d * _advanced(x, d) for x in F.atoms(Function) if (d := _delay(x))})
+
+
+def _delay(x: Expr) -> Expr:
+    """The d of a function that falls off as exp(-d·s), and otherwise 0."""
+    if isinstance(x, exp):
+        return -_slope(x.exp)
+    if isinstance(x, erfc) and x.args[0].xreplace({s: _z}).is_positive:
+        return _slope(x.args[0] ** 2)
+    if isinstance(x, sp.besselk | sp.expint | sp.uppergamma):
+        return max(S.Zero, _slope(x.args[1]))
+    return S.Zero
+
+
+def _advanced(x: Expr, d: Expr) -> Expr:
+    return exp(sp.expand_mul(x.exp + d * s)) if isinstance(x, exp) else exp(d * s) * x
 
 
 def _slope(x: Expr) -> Expr:
-    """The coefficient of s among the terms of x, where sqrt(s**2 + 1) counts as s."""
+    """The real coefficient of s among the terms of x, where sqrt(s**2 + 1) counts as s."""
     if x.is_Add:
         return Add(*map(_slope, x.args))
-    constant, moving = x.as_independent(s, as_Add=False)
-    if not moving.has(s):
-        return S.Zero
+    slope, moving = x.as_independent(s, as_Add=False)
     if moving.is_Add:
-        return constant * _slope(moving)
-    powers = [factor.as_base_exp() for factor in Mul.make_args(moving)]
-    if not all(n.is_Rational and base.is_polynomial(s) for base, n in powers):
-        return S.Zero
-    if sum(degree(base, s) * n for base, n in powers) != 1:
-        return S.Zero
-    return constant * Mul(*(LC(base, s) ** n for base, n in powers))
+        slope *= _slope(moving)
+    else:
+        powers = [factor.as_base_exp() for factor in Mul.make_args(moving)]
+        if not all(n.is_Rational and base.is_rational_function(s) for base, n in powers):
+            return S.Zero
+        leading = [(*_leading(base), n) for base, n in powers]
+        if sum(degree * n for _, degree, n in leading) != 1:
+            return S.Zero
+        slope *= Mul(*(c**n for c, _, n in leading))
+    return slope if slope.is_extended_real else S.Zero
+
+
+def _leading(x: Expr) -> tuple[Expr, int]:
+    """The c and m of a rational function that tends to c·s**m."""
+    above, below = (Poly(part, s, domain=sp.EXRAW) for part in x.as_numer_denom())
+    return above.LC() / below.LC(), above.degree() - below.degree()
 
 
 def _series(x: Expr, span: Expr) -> tuple[Expr, Delayed]:
     """The first delay of x, and its terms by their delay after that, complete up to `span`."""
-    if not any(map(_is_delay, x.atoms(exp))):
+    if not x.has(_z):
         return S.Zero, {S.Zero: x}
-    if isinstance(x, exp) and _is_delay(x):
-        slope = _slope(x.exp)
-        return -slope, {S.Zero: exp(expand_mul(x.exp - slope * s))}
+    if x == _z:
+        return S.One, {S.Zero: S.One}
     if x.is_Add:
         parts = [_series(term, span) for term in x.args]
-        starts = [start for start, _ in parts]
-        first = min(starts) if all(start.is_number for start in starts) else S.Zero
+        first = min(start for start, _ in parts)
         return first, _collected(
             [(start - first + d, G) for start, terms in parts for d, G in terms.items()], span
         )
     if x.is_Mul:
         starts, factors = zip(*(_series(factor, span) for factor in x.args), strict=True)
         return Add(*starts), reduce(lambda A, B: _product(A, B, span), factors)
-    if x.is_Pow and not x.exp.has(s):
+    if x.is_Pow and x.exp.is_number:
         first, terms = _series(x.base, span)
         if S.Zero in terms:
             return first * x.exp, _power(terms, x.exp, span)

@@ -85,26 +85,22 @@ def _is_polynomial(x: Expr) -> bool:
 def _term(x: Expr) -> Term:
     root, in_q = _substitution(x)
     scale, k, factors = S.One, S.Zero, []
-    pending = list(Mul.make_args(x))
+    pending = list(Mul.make_args(x.xreplace(in_q)))
     while pending:
         factor = pending.pop()
-        if not factor.has(s):
+        if not factor.has(q):
             scale *= factor
         elif isinstance(factor, exp):
-            *slope, constant = _coefficients(factor.exp.xreplace(in_q))
+            *slope, constant = _coefficients(factor.exp)
             if len(slope) > 1 or root is None:
                 raise _Stranger
             scale, k = scale * exp(constant), k - sum(slope)
-        elif factor in in_q and factor.is_Pow:
-            ratio, power = in_q[factor].as_independent(q)
-            scale *= ratio
-            factors.append(((S.One, S.Zero), int(power.as_base_exp()[1])))
         else:
             base, n = factor.as_base_exp()
             if not n.is_Integer:
                 raise _Stranger
-            if (P := base.xreplace(in_q)).is_polynomial(q):
-                factors.append((_coefficients(P), int(n)))
+            if base.is_polynomial(q):
+                factors.append((_coefficients(base), int(n)))
             elif not (merged := together(expand_power_exp(base))).is_Add and merged != base:
                 pending += [part**n for part in Mul.make_args(merged)]
             else:

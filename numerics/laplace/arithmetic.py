@@ -96,6 +96,9 @@ def _operation(ctx: MPContext, x: Expr) -> Callable[..., Number]:
         # exp(exp(1e20)) would fill the memory in one step that no time limit can interrupt.
         if ctx.mag(arguments[-1]) > _MOST_BITS and name != "log":
             raise OverflowError
-        return function(*arguments)
+        try:
+            return function(*arguments)
+        except ValueError as error:  # At a pole, or where a series does not converge.
+            raise NoConvergence from error
 
     return guarded

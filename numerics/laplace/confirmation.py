@@ -15,7 +15,7 @@ from numerics.laplace.values import Value, value_at
 
 SECONDS_TO_FIND = 5
 SECONDS_TO_CHECK = 20
-SECONDS_PER_POINT = 1
+SECONDS_PER_POINT = 3
 DIGITS = 15
 FEWEST_POINTS = 3
 

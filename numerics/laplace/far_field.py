@@ -10,6 +10,8 @@ from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, Number, compiled, 
 
 SECONDS = 5
 
+_RAYS = (1, 2 + 1j, 1 + 1j, 1 + 2j, 1 + 20j)
+
 
 def spread(F: Expr) -> int:
     """How many powers of ten the constants of F lie from 1, all together."""
@@ -29,7 +31,7 @@ def require_transform(F: Expr, whole: Expr) -> None:
     with precision(10 * decades) as ctx:
         f, far = compiled(ctx, F), ctx.mpf(10) ** decades
         try:
-            rays = [(f(far * ray), f(far**2 * ray)) for ray in (1, ctx.mpc(1, 20))]
+            rays = [(f(far * ray), f(far**2 * ray)) for ray in _RAYS]
         except BREAKDOWNS:
             rays = [(ctx.one, ctx.inf)]
         noise = ctx.sqrt(ctx.eps)
@@ -50,6 +52,18 @@ def require_transform(F: Expr, whole: Expr) -> None:
                 f"{whole} is not real for large real s, so its inverse is not real. "
                 "Invert its real and imaginary parts one at a time."
             )
+
+
+def hides_a_delay(G: Expr) -> bool:
+    """Whether G grows or falls as fast as some exp(a·s), as besseli(0, s) does."""
+    decades = 20 + 2 * spread(G)
+    with precision(10 * decades) as ctx:
+        g, far = compiled(ctx, G), ctx.mpf(10) ** decades
+        try:
+            near, farther = ((1 + abs(ctx.log(abs(g(z))))) / z for z in (far, far**2))
+        except BREAKDOWNS:
+            return True
+        return not farther < 0.9 * near
 
 
 def initial_value(F: Expr, digits: int) -> Estimate:

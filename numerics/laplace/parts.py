@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from sympy import Expr, S
 
-from derive.inversion.delays import Endless, split_delays
+from derive.inversion.delays import Endless, beside_delays, split_delays
 from derive.inversion.family import Term, family_terms
 from numerics.laplace.continuation import continued
-from numerics.laplace.far_field import require_transform
+from numerics.laplace.far_field import hides_a_delay, require_transform
 from numerics.laplace.singularities import Enclosure, enclosure
 
 
@@ -25,6 +25,8 @@ class Part:
 def parts_of(F: Expr, latest: Expr) -> list[Part]:
     """The parts of F that have begun by the time `latest`."""
     try:
+        if any(map(hides_a_delay, beside_delays(F))):
+            raise Endless
         delayed = split_delays(F, latest)
     except Endless:
         require_transform(F, F)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mpmath import MPContext
-from sympy import Expr, Function, Mul, Poly, cos, cosh, exp, postorder_traversal, sin, sinh
+from sympy import Expr, Function, Mul, Poly, cos, cosh, exp, gamma, postorder_traversal, sin, sinh
 
 from derive.symbols import s
-from numerics.laplace.arithmetic import Number, compiled, number, precision
+from numerics.laplace.arithmetic import BREAKDOWNS, Number, compiled, number, precision
 from numerics.laplace.far_field import spread
 from numerics.laplace.poles import roots_of
 from numerics.laplace.winding import Lost, zeros_outside
@@ -38,7 +38,7 @@ def enclosure(F: Expr, latest: Expr) -> Enclosure | None:
                     found = _with_roots(ctx, found, g)
                 elif not _vanishes_only_on_the_cut(g):
                     found = _with_zeros(ctx, found, g, unit)
-        except Lost:
+        except (Lost, *BREAKDOWNS):
             return None
         return found if ctx.isfinite(found.right) else Enclosure(ctx.zero, ctx.zero)
 
@@ -64,7 +64,7 @@ def _watched(F: Expr) -> Iterator[Expr]:
 
 def _factors(x: Expr) -> Iterator[Expr]:
     for factor in Mul.make_args(x):
-        if factor.has(s) and not isinstance(factor, exp):
+        if factor.has(s) and not isinstance(factor, exp | gamma):  # Those are never 0.
             yield from _factors(factor.base) if factor.is_Pow else [factor]
 
 

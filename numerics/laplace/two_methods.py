@@ -4,6 +4,7 @@ from mpmath import MPContext
 from mpmath.calculus.inverselaplace import Cohen
 from sympy import Expr
 
+from derive.reading.limits import digits as longest_number
 from numerics.laplace.arithmetic import (
     BREAKDOWNS,
     Estimate,
@@ -21,7 +22,8 @@ MOST_RADIANS = 20_000
 
 def invert_twice(F: Expr, t: Expr, around: Enclosure, digits: int) -> Estimate:
     """The inverse of F at t, to about `digits` of the size that its singularities suggest."""
-    guard = 10 + spread(F) + spread(t)
+    # Two constants that differ only in their last digits must not be rounded to one.
+    guard = 10 + spread(F) + spread(t) + longest_number(F)
     with precision(1.5 * digits + guard) as ctx:
         f, time = compiled(ctx, F), number(ctx, t)
         radians = around.height * time
