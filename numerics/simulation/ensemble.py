@@ -16,6 +16,11 @@ from numerics.simulation.kernels.streams import seeded
 from numerics.simulation.model import SCHEMES, Model
 
 BURST = 0.02  # Python regains control, and so sees Ctrl-C, after about this many seconds.
+FAR = 1e30
+
+
+class Runaway(InputError):
+    """A drift that is not finite because a path has gone too far."""
 
 
 class Ensemble:
@@ -36,14 +41,15 @@ class Ensemble:
         self.model, self.paths = model, paths
         self.refused = 0  # Steps that found no way back inside, and were undone.
         self._state = np.zeros((tiles, d + model.m, LANES))
-        if start.ndim == 2:
-            start = start[:, np.arange(tiles * LANES).reshape(tiles, LANES) % paths].swapaxes(0, 1)
-        self._state[:, :d] = start.reshape(d, 1) if start.ndim == 1 else start
+        start = start.reshape(d, -1)
+        columns = np.arange(tiles * LANES).reshape(tiles, LANES) % start.shape[1]
+        self._state[:, :d] = start[:, columns].swapaxes(0, 1) if start.shape[1] > 1 else start
         streams = seeded(seed, tiles)
         bridges = seeded(bridge, tiles) if bridge else streams[:0]
-        self._noise = Noise(model.sigma, streams, bridges, *np.empty((2, d + d % 2, LANES)))
+        xi = np.empty((1 + len(bridges), d + d % 2, LANES))
+        self._noise = Noise(model.sigma, streams, bridges, xi[0], xi[1:])
         self._kernel, self._room = _kernel_and_room(model)
-        self._burst = 2  # Steps in a call of the kernel: even, as bridges pair them.
+        self._taken, self._burst = 0, 1  # Steps so far, and in one call of the kernel.
 
     def advance(self, steps: int, h: float, pause: Callable[[], None] = lambda: None) -> None:
         """Take steps of length h, and call `pause` every few milliseconds."""
@@ -51,10 +57,11 @@ class Ensemble:
         while steps:
             pause()
             now, began = min(self._burst, steps), perf_counter()
-            refused = self._kernel(self._state, self._noise, walls, self._room, scheme, now, h)
+            span = self._taken, self._taken + now
+            refused = self._kernel(self._state, self._noise, walls, self._room, scheme, span, h)
             if refused == NOT_FINITE:
                 raise self._bad_drift()
-            self.refused, steps = self.refused + refused, steps - now
+            self.refused, self._taken, steps = self.refused + refused, span[1], steps - now
             if now == self._burst and perf_counter() - began < BURST / 4:
                 self._burst *= 4
 
@@ -75,7 +82,7 @@ class Ensemble:
     def _bad_drift(self) -> InputError:
         model, x = self.model, self._room.registers[: self.model.d]
         point = x[:, np.argmin((abs(evaluated(model.b, x)) < 1e150).all(axis=0))]
-        return InputError(
+        return (Runaway if abs(point).max() > FAR else InputError)(
             f"{model.name}: drift = {model.drift_text} is not finite at {located(model, point)}, "
             "on a path. It must be finite all over the domain; if the path ran away, "
             "try a smaller dt."

@@ -82,6 +82,8 @@ def whole(value: Any, name: str, least: int = 1) -> int:
     number = entry(value, name)
     if not number.is_Integer or number < least:
         raise InputError(f"{name} = {value} must be a whole number, {least} or more.")
+    if number > 10**18:
+        raise InputError(f"{name} = {value} is beyond the limit of 1e18.")
     return int(number)
 
 
@@ -112,7 +114,7 @@ def _observable(given: Any, problem: Problem) -> Expr:
     formula = by_name(entry(given, "observe", known), known)
     for name in sorted({x.name for x in formula.free_symbols} - set(known)):
         raise InputError(
-            f"observe: {name} in {given} is not a coordinate or a parameter; "
+            f"observe = {given}: {name} is not a coordinate or a parameter; "
             f"those are {', '.join(known)}.{suggestion(name, known)}"
         )
     return formula.xreplace(problem.parameters)

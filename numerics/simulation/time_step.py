@@ -33,7 +33,9 @@ def default_step(model: Model, start: ndarray, span: float) -> float:
         steep, confined, at_wall = _rates(model, before, scouts.positions(), h)
         count, total = touched.sum(axis=1), (at_wall * touched).sum(axis=1)
         contacts, at_walls = contacts + count, at_walls + total
-        elapsed, steepness, steepest = elapsed + h, steepness + h * steep, max(steepest, steep)
+        elapsed, steepness = elapsed + h, steepness + h * steep
+        if h * steep > COARSE / 4:  # A jump in the drift looks steep to any step, however safe.
+            steepest = max(steepest, steep)
         if STRIDE * elapsed >= span:
             break
         now = max(steep, confined, *(total / np.maximum(count, 1)), 16 / span)

@@ -12,7 +12,7 @@ from numpy import ndarray
 
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.compiling import inner, kernel
-from numerics.simulation.kernels.free import MARGIN, MIRROR, NOT_FINITE, Noise, diffuse, drift
+from numerics.simulation.kernels.free import MARGIN, MIRROR, NOT_FINITE, Noise, Span, diffuse, drift
 from numerics.simulation.kernels.interpreter import Tape, execute
 
 MOST_PUSHES = 2000  # In one step.
@@ -40,12 +40,12 @@ class Room(NamedTuple):
 
 @kernel
 def advance(
-    state: ndarray, noise: Noise, walls: Curved, room: Room, scheme: int, steps: int, h: float
+    state: ndarray, noise: Noise, walls: Curved, room: Room, scheme: int, steps: Span, h: float
 ) -> int:
     d, refused = len(room.r), 0
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d:]
-        for step in range(steps):
+        for step in range(*steps):
             if not drift(x, walls.b, room.registers, h):
                 return NOT_FINITE
             diffuse(x, noise, tile, step, h)

@@ -12,6 +12,8 @@ from numerics.simulation.kernels.streams import normals
 
 EXACT, PROJECTION, MIRROR = range(3)
 
+Span = tuple[int, int]  # The number of the first step to take, and of the one after the last.
+
 # What a kernel returns when a drift is not finite, in place of its count of refused steps.
 NOT_FINITE = -1
 
@@ -31,17 +33,18 @@ class Noise(NamedTuple):
     sigma: Sparse  # σσᵀ = 2D.
     streams: ndarray
     bridges: ndarray  # Streams that split each step in two; or none.
-    xi: ndarray  # Room for the normal numbers of this step,
-    spare: ndarray  # and of the next.
+    xi: ndarray  # Room for the normal numbers of this step.
+    spare: ndarray  # With bridges, each tile's numbers for the second half of the step.
 
 
 @inner
 def diffuse(x: ndarray, noise: Noise, tile: int, step: int, h: float) -> None:
     """Add σ ΔW. With bridges, two steps share the ΔW of one step without them."""
-    sigma, xi, spare = noise.sigma, noise.xi, noise.spare
+    sigma, xi = noise.sigma, noise.xi
     if len(noise.bridges) == 0:
         normals(noise.streams[tile], xi)
     elif step % 2 == 0:
+        spare = noise.spare[tile]
         normals(noise.streams[tile], xi)
         normals(noise.bridges[tile], spare)
         for i in range(len(xi)):
@@ -49,7 +52,7 @@ def diffuse(x: ndarray, noise: Noise, tile: int, step: int, h: float) -> None:
                 whole, bridge = xi[i, k] * sqrt(0.5), spare[i, k] * sqrt(0.5)
                 xi[i, k], spare[i, k] = whole + bridge, whole - bridge
     else:
-        xi = spare
+        xi = noise.spare[tile]
     for i in range(len(x)):
         for e in range(sigma.first[i], sigma.first[i + 1]):
             add(x[i], sigma.value[e] * sqrt(h), xi[sigma.column[e]])

@@ -7,7 +7,7 @@ from numpy import ndarray
 
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.compiling import inner, kernel
-from numerics.simulation.kernels.free import EXACT, MARGIN, MIRROR, Noise, add, diffuse
+from numerics.simulation.kernels.free import EXACT, MARGIN, MIRROR, Noise, Span, add, diffuse
 from numerics.simulation.kernels.streams import exponentials
 
 
@@ -23,13 +23,13 @@ class HalfSpace(NamedTuple):
 
 @kernel
 def advance(
-    state: ndarray, noise: Noise, wall: HalfSpace, room: ndarray, scheme: int, steps: int, h: float
+    state: ndarray, noise: Noise, wall: HalfSpace, room: ndarray, scheme: int, steps: Span, h: float
 ) -> int:
     d = len(wall.n)
     before, after, size, push = room[0], room[1], room[2], room[3]
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d]
-        for step in range(steps):
+        for step in range(*steps):
             if scheme == EXACT:
                 _distance(x, wall, before, size)
             diffuse(x, noise, tile, step, h)

@@ -16,6 +16,7 @@ from numerics.simulation.kernels.free import (
     MIRROR,
     NOT_FINITE,
     Noise,
+    Span,
     Sparse,
     diffuse,
     drift,
@@ -45,13 +46,13 @@ class Room(NamedTuple):
 
 @kernel
 def advance(
-    state: ndarray, noise: Noise, walls: Polyhedron, room: Room, scheme: int, steps: int, h: float
+    state: ndarray, noise: Noise, walls: Polyhedron, room: Room, scheme: int, steps: Span, h: float
 ) -> int:
     d, m, refused = len(room.velocity), len(walls.offset), 0
     n, w = walls.n, room.w
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d:]
-        for step in range(steps):
+        for step in range(*steps):
             if not drift(x, walls.b, room.registers, h):
                 return NOT_FINITE
             diffuse(x, noise, tile, step, h)

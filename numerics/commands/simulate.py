@@ -1,0 +1,178 @@
+"""`boundary-drift simulate`."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from math import floor, log10
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from derive.commands.options import Json, ProblemFile, Settings, Times, chosen_problem, read_times
+from derive.errors import InputError
+
+if TYPE_CHECKING:
+    from numerics.simulation.result import Simulation
+
+INTERRUPTED = 130  # As shells report Ctrl-C.
+
+
+def _option(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, show_default=False)
+
+
+def command(
+    problem_file: ProblemFile = None,
+    settings: Settings = None,
+    times: Times = "1",
+    scheme: Annotated[str, _option("S", "auto, exact, mirror or projection.")] = "auto",
+    paths: Annotated[
+        str | None, _option("N", "How many; 1e5 unless given. With --error, the most to use.")
+    ] = None,
+    dt: Annotated[str | None, _option("H", "The longest time step.")] = None,
+    seed: Annotated[int | None, _option("N", "Without one, a seed is drawn and reported.")] = None,
+    error: Annotated[
+        str | None, _option("E", "Run until each mean has a standard error below E.")
+    ] = None,
+    observe: Annotated[
+        list[str] | None, _option("FORMULA", "Average this too. Repeatable.")
+    ] = None,
+    bias: Annotated[bool, Option("--bias", help="Estimate the step's bias by halving it.")] = False,
+    keep: Annotated[int, _option("N", "Keep the positions of N paths.")] = 0,
+    histogram: Annotated[
+        list[str] | None,
+        _option("FORMULA=LOW:HIGH:BINS", "Count paths in bins. Repeat it for more axes."),
+    ] = None,
+    workers: Annotated[int | None, _option("N", "Threads; one for each core unless given.")] = None,
+    scheduler: Annotated[str | None, _option("ADDRESS", "Run on a Dask cluster.")] = None,
+    out: Annotated[Path | None, _option("FILE", "Write a .csv, .json or .npz file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate paths, and give their mean, covariance and local times with standard errors."""
+    from numerics.simulation import records
+
+    problem, t = chosen_problem(problem_file, settings), read_times(times or "")
+    bins = dict(map(_bins, histogram or []))
+    if out:
+        records.prepare_file(out, with_arrays=bool(keep or bins))
+    elif (keep or bins) and not as_json:
+        raise InputError("--keep and --histogram need somewhere to go. Add --json or --out FILE.")
+    run, code = _outcome(
+        scheduler, workers, problem=problem, t=t, paths=paths, scheme=scheme, dt=dt, rng=seed,
+        observe=observe or (), error=error, bias=bias, keep=keep, histogram=bins,
+    )  # fmt: skip
+    if run.dt is None and (dt or bias):
+        _warn("The scheme exact has no time step, so --dt and --bias do nothing.")
+    # A closed pipe must not cost the file, nor a full disk the printed result.
+    try:
+        if out:
+            records.save(run, out)
+    finally:
+        print(records.json_text(run) if as_json else _table(run), end="")
+    raise Exit(code)
+
+
+def _outcome(scheduler: str | None, workers: int | None, **request: Any) -> tuple[Simulation, int]:
+    """The simulation, or as much of it as was finished; and the exit code."""
+    from numerics.simulation.cluster import cluster
+    from numerics.simulation.run import simulate
+
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("always", category=UserWarning)
+        warnings.showwarning = lambda message, *_, **__: _warn(str(message))
+        if scheduler is not None:
+            request["executor"], threads = stack.enter_context(cluster(scheduler))
+            workers = threads if workers is None else workers
+        try:
+            with _progress_bar() as progress:
+                run = simulate(**request, workers=workers, progress=progress)
+        except KeyboardInterrupt as stop:
+            return _salvaged(stop, "Interrupted", INTERRUPTED)
+        except Exception as failure:
+            if scheduler is None or isinstance(failure, InputError):
+                raise
+            cause = str(failure).strip().partition("\n")[0].rstrip(".") or type(failure).__name__
+            return _salvaged(failure, f"The cluster at {scheduler} failed ({cause})", 1)
+    if run.partial:
+        _warn(f"{run.paths} paths leave a standard error above {request['error']}. Allow more.")
+    return run, int(run.partial)
+
+
+def _salvaged(stop: BaseException, cause: str, code: int) -> tuple[Simulation, int]:
+    run = getattr(stop, "partial", None)
+    if run is None:
+        print(f"error: {cause} before any paths had finished.", file=sys.stderr)
+        raise Exit(code)
+    _warn(f"{cause}. The result is partial: it has the {run.paths} paths that had finished.")
+    return run, code
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    layout = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*layout, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Paths", total=None)
+        yield lambda done, expected: bar.update(task, completed=done, total=expected)
+
+
+def _bins(text: str) -> tuple[str, Any]:
+    from numpy import linspace
+
+    from numerics.simulation.request import MOST_NUMBERS
+
+    formula, _, span = text.rpartition("=")
+    try:
+        low, high, bins = map(float, span.split(":"))
+        if formula.strip() and 0 < high - low < 1e308 and bins % 1 == 0 < bins <= MOST_NUMBERS:
+            return formula.strip(), linspace(low, high, int(bins) + 1)
+    except ValueError:
+        pass
+    raise InputError(f"--histogram {text}: write FORMULA=LOW:HIGH:BINS, such as x=-1:1:20.")
+
+
+def _table(run: Simulation) -> str:
+    from numerics.simulation.records import columns
+
+    step = "" if run.dt is None else f", dt {run.dt!r}"
+    lines = [
+        f"{run.problem.name}: {run.paths} paths{' (PARTIAL)' * run.partial}, scheme {run.scheme}"
+        f"{step}, seed {run.seed}, boundary-drift {run.version}"
+    ]
+    if run.problem.parameters:
+        lines.append(", ".join(f"{x} = {value}" for x, value in run.problem.parameters.items()))
+    estimates, biases = list(columns(run, run)), list(columns(run, run.bias)) if run.bias else []
+    width = max(len(quantity + subject) for quantity, subject, *_ in estimates) + 2
+    for i, time in enumerate(run.t):
+        lines += ["", f"t = {time:.15g}"]
+        for row, (quantity, subject, values, errors) in enumerate(estimates):
+            line = f"  {f'{quantity}({subject})':{width}}  {_rounded(values[i], errors[i]):26}"
+            if biases:
+                line += f"  bias {_rounded(biases[row][2][i], biases[row][3][i])}"
+            lines.append(line.rstrip())
+    return "\n".join(lines) + "\n"
+
+
+def _rounded(value: float, error: float) -> str:
+    """A value to the second digit of its error."""
+    if not error > 0:
+        return f"{value: .12g} +/- {error:g}"
+    places = 1 - floor(log10(error))
+    if 0 <= places <= 9:
+        return f"{value: .{places}f} +/- {error:.{places}f}"
+    digits = min(max(floor(log10(abs(value) or error)) + places, 0), 16)
+    return f"{value: .{digits}e} +/- {error:.1e}"
+
+
+def _warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
