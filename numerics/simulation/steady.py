@@ -50,7 +50,7 @@ def settled(model: Model, start: ndarray, seed: SeedSequence) -> Steady:
         span, change = time, _change(model, before, x)
         if not change:
             return Steady(x, time / 2, rate)
-    raise Unsettled(f"no steady state by t = {time:.2g}: {change}")
+    raise Unsettled(f"no steady state by t = {time:.3g}: {change}")
 
 
 def _change(model: Model, before: ndarray, after: ndarray) -> str | None:
