@@ -1,7 +1,8 @@
 """The inverse of a transform as a formula in t. It is a candidate until numbers confirm it."""
 
-from sympy import Add, DiracDelta, Dummy, Expr, Heaviside, Integral, S, exp, sqrt
+from sympy import Add, DiracDelta, Dummy, Expr, Heaviside, I, Integral, S, erfc, erfi, exp, sqrt
 from sympy.integrals.laplace import InverseLaplaceTransform, inverse_laplace_transform
+from sympy.polys.polyerrors import BasePolynomialError
 
 from derive.derivations.step import Step, Steps
 from derive.errors import InputError
@@ -60,16 +61,22 @@ def _inverses(G: Expr, steps: Steps) -> list[Expr]:
         part = (R * exp(-k * q)).xreplace({q: sqrt(a * s + b)})
         try:
             f, its_steps = invert_in_root(R, q, a, b, k)
-        except InputError:
+        except (InputError, BasePolynomialError, NotImplementedError):
             rest += part
             continue
         steps.add("part", "Invert the part", (part, R * exp(-k * q)))
         steps += its_steps
-        inverses.append(f)
+        inverses.append(_with_erfi(f))
     if rest != 0:
         inverses.append(_by_sympy(rest))
         steps.add("rules", "SymPy's rules for inversion give", (rest, inverses[-1], "↦"))
     return inverses
+
+
+def _with_erfi(f: Expr) -> Expr:
+    """Poles at q = ±i·h give erfc(i·x), which is 1 - i·erfi(x); the two i then cancel."""
+    turned = {x: 1 - I * erfi(x.args[0] / I) for x in f.atoms(erfc) if x.args[0].as_coefficient(I)}
+    return f.xreplace(turned).expand() if turned else f
 
 
 def _by_sympy(G: Expr) -> Expr:
@@ -80,4 +87,4 @@ def _by_sympy(G: Expr) -> Expr:
         raise NoClosedForm from error
     if f.has(InverseLaplaceTransform, Integral, DiracDelta) or f.free_symbols - {t}:
         raise NoClosedForm
-    return f
+    return min(f, f.expand(), key=Expr.count_ops)

@@ -7,7 +7,8 @@ import sympy as sp
 
 _AS_IN_SYMPY = (
     "exp log sqrt sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot atan2 "
-    "asinh acosh atanh erf erfc erfi Abs sign Max Min Piecewise Matrix Eq Ne"
+    "asinh acosh atanh erf erfc erfi Abs sign Max Min Piecewise Matrix Eq Ne "
+    "besseli besselj besselk bessely"
 )
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(sp, name) for name in _AS_IN_SYMPY.split()},
@@ -20,5 +21,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": sp.Min,
     "erfcx": lambda x: sp.exp(x**2) * sp.erfc(x),
 }
-SEVERAL_ARGUMENTS = ("Max", "Min", "max", "min", "atan2", "Eq", "Ne", "Piecewise")
-ANY_SIZE = ("log", "ln", "sqrt", "Abs", "abs", "sign", "sgn", *SEVERAL_ARGUMENTS)
+BESSEL = ("besseli", "besselj", "besselk", "bessely")
+_COMPARING = ("Max", "Min", "max", "min", "atan2", "Eq", "Ne", "Piecewise")
+SEVERAL_ARGUMENTS = (*_COMPARING, *BESSEL)
+ANY_SIZE = ("log", "ln", "sqrt", "Abs", "abs", "sign", "sgn", *_COMPARING)

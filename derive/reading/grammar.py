@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
 from derive.reading import limits
-from derive.reading.functions import ANY_SIZE, FUNCTIONS, SEVERAL_ARGUMENTS
+from derive.reading.functions import ANY_SIZE, BESSEL, FUNCTIONS, SEVERAL_ARGUMENTS
 from derive.reading.names import Names
 from derive.reading.place import stopped
 
@@ -157,7 +157,9 @@ class Builder:
         if len(arguments) > 1 and name not in SEVERAL_ARGUMENTS:
             raise InputError(f"{name} takes one argument")
         if name not in ANY_SIZE:
-            limits.check_argument(_scalar(given))
+            limits.check_argument(_scalar(arguments[-1]))
+        if name in BESSEL:
+            limits.check_bessel(list(map(_scalar, arguments)))
         value = FUNCTIONS[name](*map(_scalar, arguments))
         if raised and raised[1] == -1:
             raise InputError(f"{name}^-1 is ambiguous. Write 1/{name}(...), or name the inverse")

@@ -11,6 +11,7 @@ NESTING = 60
 EXPONENT = 1000
 DIGITS = 1000
 ARGUMENT = 10**9
+BESSEL = 100
 FILE_BYTES = 1_000_000
 
 
@@ -40,6 +41,11 @@ def check_argument(argument: Expr) -> None:
             raise InputError(f"a function's argument is beyond the limit of {ARGUMENT:.0e}")
         for logarithm in term.atoms(log):
             check_power(logarithm.args[0], term.as_coeff_Mul()[0])
+
+
+def check_bessel(arguments: Sequence[Expr]) -> None:
+    if any(x.is_number and abs(x.evalf(5)) > BESSEL for x in arguments):
+        raise InputError(f"a number in a Bessel function is beyond the limit of {BESSEL}")
 
 
 def check_outcome(x: Expr) -> None:

@@ -79,7 +79,7 @@ def compiled(ctx: MPContext, x: Expr) -> Formula:
 
 def _operation(ctx: MPContext, x: Expr) -> Callable[..., Number]:
     if x.is_Add:
-        return lambda *terms: ctx.fsum(terms)
+        return lambda *terms: _trimmed(ctx, ctx.fsum(terms))
     if x.is_Mul:
         return lambda *factors: reduce(mul, factors)
     if x.is_Pow and not x.exp.has(s):
@@ -102,3 +102,8 @@ def _operation(ctx: MPContext, x: Expr) -> Callable[..., Number]:
             raise NoConvergence from error
 
     return guarded
+
+
+def _trimmed(ctx: MPContext, z: Number) -> Number:
+    """For log(1 + i·1e-1000000000), mpmath would add the squares of both parts exactly."""
+    return z.real if z.imag and ctx.mag(z.real) - ctx.mag(z.imag) > _MOST_BITS else z

@@ -1,14 +1,17 @@
 """A closed form is returned only if the numerical inversion bears it out."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 from sympy import Expr, Float, Heaviside, Rational, S, solve
 from sympy.core.evalf import PrecisionExhausted
 
 from derive.inversion.closed_form import Derivation, NoClosedForm, closed_form
+from derive.inversion.delays import Endless, split_delays
 from derive.patience import within
 from derive.symbols import t
+from numerics.laplace.arithmetic import BREAKDOWNS
 from numerics.laplace.far_field import spread
 from numerics.laplace.parts import parts_of
 from numerics.laplace.values import Value, value_at
@@ -44,6 +47,8 @@ def _trial_times(f: Expr, F: Expr) -> list[Expr]:
     decades = max(1, spread(F))
     scales = sorted({round(decades * j / 3) for j in range(-3, 4)}, key=abs)
     delays = {d for step in f.atoms(Heaviside) for d in solve(step.args[0], t)}
+    with suppress(Endless):
+        delays |= split_delays(F).keys() - {0}
     return [
         *(Rational(73, 97) * S(10) ** j for j in scales),
         *(d * Rational(n, 89) for d in sorted(delays) for n in (83, 101, 277)),
@@ -62,7 +67,7 @@ def _agrees(f: Expr, value: Value) -> bool | None:
     for digits in 40, 300:  # SymPy loses digits in a function of a large argument, and won't say.
         try:
             candidate = f.xreplace({t: value.t}).evalf(digits, maxn=3 * digits, strict=True)
-        except PrecisionExhausted:
+        except (PrecisionExhausted, ValueError, *BREAKDOWNS):
             verdict = None
         else:
             miss = abs((candidate - number).evalf(DIGITS))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from mpmath import inf, nan
@@ -12,7 +13,7 @@ from derive.errors import InputError, suggestion
 from derive.patience import within
 from derive.problems.entries import by_name, entry, listed, shown
 from derive.symbols import s
-from numerics.laplace.parts import parts_of
+from numerics.laplace.parts import Part, parts_of
 from numerics.laplace.plain import PLAIN_METHODS, plain_value
 from numerics.laplace.values import SECONDS, Value, value_at
 
@@ -84,13 +85,23 @@ def invert_at(
             f"The transform has no value for {', '.join(missing)}; its variable is s. "
             f"Give one, as in --set {missing[0]}=1 (in Python, {missing[0]}=1)."
         )
-    parts = within(SECONDS, lambda: parts_of(F, max(times, default=S.Zero)), None)
+    # The analysis grows with the latest time, and a time too late must not spoil the others.
+    scales: dict[int, list[Expr]] = {}
+    for t in times or [S.Zero]:
+        scales.setdefault(int(t).bit_length() // 4, []).append(t)
+    found = {}
+    for group in scales.values():
+        parts = within(SECONDS, partial(parts_of, F, max(group)), None)
+        found |= {t: _value(F, parts, t, digits, method) for t in group if times}
+    return [found[t] for t in times]
+
+
+def _value(F: Expr, parts: list[Part] | None, t: Expr, digits: int, method: str) -> Value:
     if parts is None:
-        note = f"the transform could not be analysed within {SECONDS} seconds"
-        return [Value(t, nan, inf, False, note) for t in times]
+        return Value(t, nan, inf, False, f"the transform was not analysed within {SECONDS} seconds")
     if method == "auto":
-        return [value_at(parts, t, digits) for t in times]
-    return [plain_value(F, value_at(parts, t, digits + 3), digits, method) for t in times]
+        return value_at(parts, t, digits)
+    return plain_value(F, value_at(parts, t, digits + 3), digits, method)
 
 
 def _time(value: object) -> Expr:

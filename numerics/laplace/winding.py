@@ -28,7 +28,7 @@ def zeros_outside(
     loop = [*upper, abs(side[-1]), *(z.conjugate() for z in reversed(upper))]
     try:
         # cosh(sqrt(s)) turns endlessly on the way out. Divided by exp(sqrt(s)), it does not.
-        growth = ctx.log(abs(g(radius))) / ctx.sqrt(radius)
+        growth = ctx.log(abs(g(4 * radius) / g(radius))) / ctx.sqrt(radius)
         turn = _turn(ctx, lambda z: g(z) * ctx.exp(-growth * ctx.sqrt(z - right + unit)), loop)
     except BREAKDOWNS:
         raise Lost from None
@@ -46,7 +46,8 @@ def _turn(ctx: MPContext, g: Formula, path: list[Number]) -> Number | None:
         z = (start[0] + end[0]) / 2
         middle = (z, g(z))
         steps = [ctx.log(middle[1] / start[1]), ctx.log(end[1] / middle[1])]
-        if max(map(abs, steps)) < 1:
+        # Whole turns hide between samples, but not from the derivative.
+        if max(map(abs, steps)) < 1 and abs(g(z + (end[0] - z) / 10**9) / middle[1] - 1) < 2e-9:
             turn += sum(steps).imag
         elif halvings == MOST_HALVINGS:
             return None

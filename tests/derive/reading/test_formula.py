@@ -79,7 +79,7 @@ def test_formula_means_what_a_reader_would_take_it_to(text):
         ("0{,}5", "decimal comma"),
         ("1 000", "side by side"),
         ("1.2.3", "side by side"),
-        ("besselj(x)", "not a known function"),
+        ("airyai(x)", "not a known function"),
         ("a + (b", "column 5.*never closed"),
         ("a + b)", "column 6.*closes nothing"),
         ("a +", "ends too early"),

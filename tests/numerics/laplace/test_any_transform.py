@@ -1,0 +1,229 @@
+"""Transforms of every kind: each value is right within its error, or is flagged."""
+
+import json
+from pathlib import Path
+
+import pytest
+import sympy as sp
+from mpmath import mp
+from sympy import Rational, S, exp, log, sqrt
+
+from derive import InputError, read_formula
+from derive.symbols import s
+from numerics.laplace import values
+from numerics.laplace.decimals import decimals
+from numerics.laplace.inversion import METHODS, invert_at
+
+PUBLIC_SET = Path(__file__).parents[4] / "shared" / "reference" / "laplace_pairs.json"
+
+
+def at(F, t, **options):
+    (value,) = invert_at(read_formula(F) if isinstance(F, str) else F, [t], **options)
+    return value
+
+
+@pytest.mark.parametrize(
+    ("F", "t", "true"),
+    [
+        ("exp(-sqrt(s)*tanh(sqrt(s)/64))/s", "0.015", "0.357277241505137"),
+        ("1/(s^2-9)", "10", "1781079096920.744"),
+        ("1/(1+sqrt(s))^2", "1", "0.154371561371908"),
+        ("exp(-s-sqrt(s))/s^2", "0.5", "0"),
+        ("exp(-s-sqrt(s))/s^2", "3", "0.838557040101336"),
+        ("1/s - 1/(s+1)", "0", "0"),
+        ("1/s - 1/(s+1)", "1e-15", "9.999999999999995e-16"),
+        ("0", "1", "0"),
+    ],
+)
+def test_values_that_other_tools_get_wrong(F, t, true):
+    value = at(F, t)
+    assert value.converged
+    assert abs(value.value - mp.mpf(true)) <= 5e-15 * mp.mpf(true)  # 15 digits are quoted.
+
+
+@pytest.mark.skipif(not PUBLIC_SET.exists(), reason="the set of Davies and Martin is absent")
+def test_every_point_of_davies_and_martin_is_right():
+    points = [
+        (pair["F"], t, true)
+        for pair in json.loads(PUBLIC_SET.read_text())["pairs"]
+        for t, true in pair["values"].items()
+    ]
+    assert len(points) == 45
+    with mp.workdps(30):
+        for F, t, true in points:
+            value = at(F, t)
+            assert value.converged, (F, t)
+            assert abs(value.value - mp.mpf(true)) <= 1e-15 * abs(mp.mpf(true)), (F, t)
+
+
+def mittag_leffler(a, rate, t):
+    """The inverse of 1/(s^a - rate), by its power series."""
+    a = mp.mpf(a)
+    return mp.fsum(rate**k * t ** (a * k + a - 1) * mp.rgamma(a * k + a) for k in range(500))
+
+
+def slab(t):
+    return 2 * mp.fsum((-1) ** n * mp.erfc((n + 0.5) / mp.sqrt(t)) for n in range(40))
+
+
+def feedback(t):
+    return mp.fsum((n - t) ** n / mp.factorial(n) for n in range(int(t) + 1))
+
+
+third = Rational(1, 3)
+KNOWN = {
+    "far oscillation": ("1/(s^2+1)", "1e30", mp.sin),
+    "branch points off the axis": ("1/sqrt(s^2+1)", "100", lambda t: mp.besselj(0, t)),
+    "branch point on the right": ("1/sqrt(s^2-1)", "100", lambda t: mp.besseli(0, t)),
+    "logarithm on the right": ("log((s-1)/(s-2))", "50", lambda t: mp.exp(t) * mp.expm1(t) / t),
+    "fast arctangent": ("atan(100/s)", "1", lambda t: mp.sin(100 * t) / t),
+    "essential singularity": ("exp(-1000/s)/s", "1", lambda t: mp.besselj(0, mp.sqrt(4000 * t))),
+    "poles of no formula": ("1/(s^1.9+1)", "20", lambda t: mittag_leffler("1.9", -1, t)),
+    "growing pole of no formula": ("1/(s^0.7-2)", "5", lambda t: mittag_leffler("0.7", 2, t)),
+    "early tail of a slab": ("1/(s*cosh(sqrt(s)))", "0.005", slab),
+    "line source": ("besselk(0, sqrt(s))", "10", lambda t: mp.exp(-1 / (4 * t)) / (2 * t)),
+    "faint growth": (
+        "1/s + 1e-60/(s-5)^(1/3)",
+        "40",
+        lambda t: 1 + mp.exp(5 * t) / mp.cbrt(t * t) / mp.gamma(mp.mpf(1) / 3) / 10**60,
+    ),
+    "poles that nearly cancel": (
+        "1/(s+1) - 1/(s+1+1e-70)",
+        "1",
+        lambda t: -mp.exp(-t) * mp.expm1(-t / 10**70),
+    ),
+    "pole on the cut": ("1/(sqrt(s)*(s+1))", "100", lambda t: mp.exp(-t) * mp.erfi(mp.sqrt(t))),
+    "pole of order 50": ("1/(s+1)^50", "1", lambda t: t**49 * mp.exp(-t) / mp.factorial(49)),
+    "delayed feedback": ("1/(s+exp(-s))", "30.5", feedback),
+    "square wave": ("tanh(s)/s", "103", lambda t: -1),
+    "rectified sine": ("coth(pi*s/2)/(s^2+1)", "20", lambda t: abs(mp.sin(t))),
+    "after a pulse": ("(1+exp(-pi*s))/(s^2+1)", "5", lambda t: 0),
+    "kink": ("(1-exp(-s))^2/s^2", "1", lambda t: 1),
+    "delay as a power": ("4^(-s)/s^2", "2*log(2)", lambda t: 0),
+    "before a wave front": ("exp(-s*sqrt(1+2/s))/sqrt(s^2+2*s)", "0.5", lambda t: 0),
+    "after a wave front": (
+        "exp(-s*sqrt(1+2/s))/sqrt(s^2+2*s)",
+        "5",
+        lambda t: mp.exp(-t) * mp.besseli(0, mp.sqrt(t * t - 1)),
+    ),
+    "delay inside erfc": ("erfc(sqrt(s))", "2", lambda t: 1 / (mp.pi * t * mp.sqrt(t - 1))),
+    "advance that erfc undoes": ("erfcx(sqrt(s))", "1", lambda t: 1 / (2 * mp.pi)),
+    "advance that E1 undoes": (exp(s) * sp.expint(1, s), "10", lambda t: 1 / (1 + t)),
+    "gamma": (
+        sp.gamma(s) / sp.gamma(s + S.Half),
+        "1",
+        lambda t: 1 / mp.sqrt(-mp.pi * mp.expm1(-t)),
+    ),
+    "start of a Bessel function": ("1/sqrt(s^2+1)", "0", lambda t: 1),
+}
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_known_inverse_lies_within_the_error(name):
+    F, t, inverse = KNOWN[name]
+    value = at(F, t)
+    with mp.workdps(80):
+        true = inverse(mp.mpf(value.t.evalf(80)))
+        assert value.converged
+        assert abs(value.value - true) <= value.error <= 1e-15 * abs(true)
+
+
+def test_constants_that_differ_in_their_last_digit_stay_apart():
+    shift = Rational(1, 10**70)
+    value = at(((s + 1) ** -third - (s + 1 + shift) ** -third) / s**100 + 1 / s, 1000)
+    first_order = at(shift * third * (s + 1) ** (-1 - third) / s**100 + 1 / s, 1000)
+    assert value.converged and value.value > 1e70
+    assert abs(value.value / first_order.value - 1) < 1e-15
+
+
+@pytest.mark.parametrize(
+    ("F", "t", "cause"),
+    [
+        (exp(-s) * sp.besseli(0, s), S.Half, "could not be located"),  # Not 0 before t = 1.
+        (exp(-s * sp.tanh(s)) / s, 2, "could not be located"),
+        (log(1 + exp(-s)) / s, Rational(3, 2), "could not be located"),
+        (sp.zeta(s) / s, Rational(5, 2), "could not be located"),
+        (exp(s**2 / 4) * sp.erfc(s / 2), 1, "disagree"),
+        (1 / sqrt(s**2 + 1), 10**6, "oscillates"),
+        (exp(-5 * s) / s, 5, "jumps by 1"),
+        (1 / sqrt(s), 0, "infinite"),
+    ],
+)
+def test_what_cannot_be_confirmed_is_flagged_with_its_cause(F, t, cause):
+    value = at(F, t)
+    assert not value.converged
+    assert cause in value.note
+
+
+def test_time_beyond_reach_does_not_spoil_the_others(monkeypatch):
+    monkeypatch.setattr("derive.inversion.delays.MOST_DELAYS", 20)
+    late, early = invert_at(sp.tanh(s) / s, [1001, 3])
+    assert not late.converged
+    assert early.converged and abs(early.value + 1) < 1e-15
+
+
+def test_value_that_takes_too_long_is_flagged(monkeypatch):
+    monkeypatch.setattr(values, "SECONDS", 0.05)
+    value = at("1/(s+1)^500.5", 500)
+    assert not value.converged
+    assert "seconds" in value.note
+
+
+@pytest.mark.parametrize(
+    "F",
+    [
+        "exp(s^2)",
+        "exp(-s^2)",
+        "exp(-s^4)",
+        "exp(s^2 - 2*s)",
+        "exp(s)/s",
+        "exp(sqrt(s))/s",
+        "exp(-exp(s))",
+        "sin(s)/s",
+        "log(s)",
+        "s/(s+1)",
+        "1/abs(s)",
+        "1/(s + sqrt(-1))",
+    ],
+)
+def test_what_is_no_transform_is_refused(F):
+    with pytest.raises(InputError, match=r"transform|not real"):
+        at(F, 1)
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_mpmaths_methods_are_measured_against_ours(method):
+    good, bad = at("1/s^2", 2, method=method, digits=8), at("1/(s^2+1)", 500, method=method)
+    assert good.converged
+    assert not bad.converged
+    assert abs(bad.value - mp.sin(500)) == pytest.approx(bad.error, rel=1e-9)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("F", ["exp(-sqrt(s))/s", "log(s)/s", "0"])
+def test_global_precision_is_left_alone_and_changes_nothing(F, method):
+    usual = at(F, 1, method=method)
+    with mp.workprec(17):
+        coarse = at(F, 1, method=method)
+        assert mp.prec == 17
+    assert decimals(coarse, 15) == decimals(usual, 15)
+
+
+def test_global_precision_is_left_alone_by_an_exception(monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("numerics.laplace.saddle._residue", interrupted)
+    with mp.workprec(77):
+        with pytest.raises(InputError):
+            at("exp(s^2)", 1, digits=40)
+        with pytest.raises(KeyboardInterrupt):
+            at("1/s", 1, digits=40)
+        assert mp.prec == 77
+
+
+@pytest.mark.parametrize("digits", [1, 5, 15, 60])
+def test_printed_error_covers_the_rounding_of_the_printed_value(digits):
+    text, error = decimals(at("1/(s+1)", 1, digits=digits), digits)
+    with mp.workdps(100):
+        assert abs(mp.mpf(text) - mp.exp(-1)) <= mp.mpf(error) <= mp.mpf(10) ** -digits
