@@ -1,5 +1,6 @@
 """Symbols: problems, their derivations, and results as SymPy and LaTeX."""
 
+from derive.derivations.any_wall import reflection, v_B, wall_drift
 from derive.derivations.result import Result
 from derive.derivations.step import Step
 from derive.errors import InputError
@@ -17,5 +18,8 @@ __all__ = [
     "Step",
     "load_problem",
     "read_formula",
+    "reflection",
     "single_file",
+    "v_B",
+    "wall_drift",
 ]

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from sympy import Expr, Rational
-from typer import Option
+from typer import Argument, Option
 
 from derive.errors import InputError
 from derive.problems.dimer import Dimer
@@ -14,6 +14,7 @@ from derive.reading.problem_file import load_problem
 
 MOST_TIMES = 100_000
 
+Name = Annotated[str, Argument(help="A result, or the number of an equation. See `list`.")]
 ProblemFile = Annotated[
     Path | None,
     Option("--problem", metavar="FILE", help="A problem file. Without it, the dimer."),
@@ -45,13 +46,16 @@ def read_settings(settings: list[str] | None) -> dict[str, Expr]:
 
 def chosen_problem(path: Path | None, settings: list[str] | None = None) -> Problem:
     """The problem of `--problem`, where each `--set` must name one of its parameters."""
-    if path is None:
-        return Dimer().with_values(read_settings(settings))
-    problem, values = load_problem(path), read_settings(settings)
-    try:
-        return problem.with_values(values)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+    return _with_values(_loaded(path), read_settings(settings), path)
+
+
+def problem_and_rest(
+    path: Path | None, settings: list[str] | None
+) -> tuple[Problem, dict[str, Expr]]:
+    """The problem of `--problem`, and what `--set` gives to other symbols than its parameters."""
+    problem, values = _loaded(path), read_settings(settings)
+    own = {x.name: values.pop(x.name) for x in problem.symbols if x.name in values}
+    return _with_values(problem, own, path), values
 
 
 def read_times(text: str) -> list[Expr]:
@@ -77,3 +81,14 @@ def _number(text: str, option: str) -> Expr:
     if not value.is_number:
         raise InputError(f"{option} must be a finite number, not {text.strip()}.")
     return value
+
+
+def _loaded(path: Path | None) -> Problem:
+    return Dimer() if path is None else load_problem(path)
+
+
+def _with_values(problem: Problem, values: dict[str, Expr], path: Path | None) -> Problem:
+    try:
+        return problem.with_values(values)
+    except InputError as error:
+        raise InputError(f"{path}: {error}" if path else str(error)) from error

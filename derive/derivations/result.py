@@ -7,16 +7,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from derive.derivations.step import Step
-from derive.symbols import Local
+from derive.derivations.shorthands import Shorthands, expanded
+from derive.derivations.step import Derivation, Step
 
 if TYPE_CHECKING:
     from derive.problems.problem import Problem
 
-Shorthands = Mapping[Local, Expr]
+_TENSORS = ("covariance", "effective_diffusion")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,17 +23,19 @@ class Result:
     """A scalar or a matrix that was derived from a problem.
 
     `expr`, `conditions` and `transform` (the Laplace transform, where one was derived) are in the
-    problem's own symbols. The fields with an underscore keep the shorthands, for printing.
+    problem's own symbols. The fields with an underscore keep the shorthands. `_edges` pairs a value
+    with each place where the formula itself fails, as it does at t = 0.
     """
 
     name: str
     problem: Problem
     _symbol: Any
     _formula: Any
-    steps: tuple[Step, ...]
+    _steps: tuple[Step, ...]
     _shorthands: Shorthands = field(default_factory=dict)
     _conditions: tuple[Boolean, ...] = ()
     _transform: Any = None
+    _edges: tuple[tuple[Any, Boolean], ...] = ()
     notes: tuple[str, ...] = ()
 
     @cached_property
@@ -46,13 +47,26 @@ class Result:
     def conditions(self) -> tuple[Boolean, ...]:
         """Where `expr` holds: the problem's conditions on its symbols, and the result's own."""
         own = [expanded(condition, self._shorthands) for condition in self._conditions]
-        symbols = self.expr.free_symbols.union(*(c.free_symbols for c in own))
+        symbols = self.expr.free_symbols
         shared = [c for c in self.problem.conditions if c.free_symbols & symbols]
         return tuple(c for c in dict.fromkeys(shared + own) if c.free_symbols or not c)
 
     @cached_property
     def transform(self) -> Any:
         return None if self._transform is None else expanded(self._transform, self._shorthands)
+
+    @property
+    def steps(self) -> Derivation:
+        return Derivation(self._steps, self.problem)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of the result's value as an array: a vector has one axis, and a tensor two."""
+        if not self._formula.is_Matrix:
+            return ()
+        rows, columns = self._formula.shape
+        is_vector = columns == 1 or self.name == "v_B"
+        return (rows * columns,) if is_vector and self.name not in _TENSORS else (rows, columns)
 
     def latex(self, symbols: Mapping[Any, str] | None = None) -> str:
         """The equation, with its shorthands kept. `symbols` gives the LaTeX of any symbol."""
@@ -62,7 +76,7 @@ class Result:
 
     def export(self, format: str) -> str:
         """The formula as sympy, latex, mathematica, julia, c or python."""
-        from derive.writing.export import export
+        from derive.export.formats import export
 
         return export(self, format)
 
@@ -78,19 +92,3 @@ class Result:
 
     def _sympy_(self) -> Any:
         return self.expr
-
-
-def expanded(formula: Any, shorthands: Shorthands) -> Any:
-    """`formula` without shorthands, each of which may use earlier ones, in plain symbols."""
-    for symbol, value in reversed(needed(formula, shorthands).items()):
-        formula = formula.xreplace({symbol: value})
-    return formula.xreplace({x: Symbol(x.name) for x in formula.atoms(Local)})
-
-
-def needed(formula: Any, shorthands: Shorthands) -> dict[Local, Expr]:
-    """The shorthands that `formula` uses, directly or through others, in their order."""
-    used = set(formula.free_symbols)
-    for symbol, value in reversed(list(shorthands.items())):
-        if symbol in used:
-            used |= value.free_symbols
-    return {symbol: value for symbol, value in shorthands.items() if symbol in used}

@@ -1,10 +1,15 @@
 """One step of a derivation. LaTeX, notebooks and the symbolic checks all read the same steps."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sympy import Basic, ImmutableMatrix, S
+
+if TYPE_CHECKING:
+    from derive.problems.problem import Problem
 
 
 class Equation(NamedTuple):
@@ -15,12 +20,12 @@ class Equation(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """An operation, a sentence on it (with `$math$`), and the equations that came out.
+    """An operation, a sentence on it (with `$math$`, and 𝐛𝐨𝐥𝐝 for vectors), and the equations that came out.
 
     `check` reaches the equations by another road. A step without one only defines something.
     """
 
-    topic: str
+    topic: str = field(compare=False)
     operation: str
     sentence: str
     equations: tuple[Equation, ...]
@@ -31,6 +36,30 @@ class Step:
         """An expression or a column of them, which must vanish."""
         residual = S.Zero if self.check is None else self.check()
         return ImmutableMatrix(residual) if isinstance(residual, list) else residual
+
+    def _repr_markdown_(self) -> str:
+        return Derivation([self])._repr_markdown_()
+
+
+class Derivation(tuple[Step, ...]):
+    """Steps in their order, each of them once. They display as text, and in notebooks."""
+
+    problem: Problem | None
+
+    def __new__(cls, steps: Iterable[Step], problem: Problem | None = None) -> Derivation:
+        derivation = super().__new__(cls, dict.fromkeys(steps))
+        derivation.problem = problem
+        return derivation
+
+    def __repr__(self) -> str:
+        from derive.writing.text import derivation_text
+
+        return derivation_text(self)
+
+    def _repr_markdown_(self) -> str:
+        from derive.writing.markdown import derivation_markdown
+
+        return derivation_markdown(self)
 
 
 class Steps(list[Step]):
@@ -46,5 +75,8 @@ class Steps(list[Step]):
         *equations: tuple[Any, ...],
         check: Callable[[], Any] | None = None,
     ) -> None:
-        written = tuple(Equation(*equation) for equation in equations)
+        written = tuple(
+            Equation(lhs, S.Zero if rhs == 0 else rhs, *relation)
+            for lhs, rhs, *relation in equations
+        )
         self.append(Step(self.topic, operation, sentence, written, check))

@@ -30,4 +30,6 @@ class Dimer(Problem):
     @property
     def spellings(self) -> Mapping[str, str]:
         starts = {"w": "w_0", "u": "u_0", "x_A": "x_A0", "x_B": "x_B0"}
-        return {f"{x}^{mark}": name for x, name in starts.items() for mark in "O0"}
+        starts |= {"x_{A}": "x_A0", "x_{B}": "x_B0"}
+        marks = ("O", "0", "{O}", "{0}")
+        return {f"{x}^{mark}": name for x, name in starts.items() for mark in marks}

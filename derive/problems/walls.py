@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sympy import And, Expr, ImmutableMatrix, S, Symbol, expand
+from sympy import Abs, And, Dummy, Expr, ImmutableMatrix, S, Symbol, expand
 from sympy.core.relational import GreaterThan, LessThan, StrictGreaterThan, StrictLessThan
 
 from derive.errors import InputError
@@ -42,6 +42,9 @@ def level(wall: Inequality) -> Expr:
 
 def gradient(f: Expr, x: Sequence[Symbol]) -> ImmutableMatrix:
     present = f.free_symbols
+    if f.has(Abs) and (real := {x_i: Dummy(real=True) for x_i in x if not x_i.is_real}):
+        slope = gradient(f.xreplace(real), [real.get(x_i, x_i) for x_i in x])
+        return slope.xreplace({dummy: x_i for x_i, dummy in real.items()})
     return ImmutableMatrix([f.diff(x_i) if x_i in present else S.Zero for x_i in x])
 
 

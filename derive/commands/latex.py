@@ -1,0 +1,32 @@
+"""`boundary-drift latex`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from derive.commands.options import ProblemFile, Settings, chosen_problem
+from derive.derivations.step import Derivation
+from derive.files import write_text
+from derive.paper.numbering import all_steps
+from derive.writing.document import document, fragment
+
+
+def command(
+    names: Annotated[list[str] | None, Argument(help="Results. Without any, all.")] = None,
+    as_fragment: Annotated[
+        bool, Option("--fragment", help="No preamble, and narrow enough for one column.")
+    ] = False,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write here.")] = None,
+    path: ProblemFile = None,
+    settings: Settings = None,
+) -> None:
+    """Write derivations as LaTeX."""
+    problem = chosen_problem(path, settings)
+    steps = [step for name in names or () for step in problem.result(name).steps]
+    derivation = Derivation(steps, problem) if names else all_steps(problem)
+    source = fragment(derivation) if as_fragment else document(derivation)
+    if out is None:
+        print(source, end="")
+    else:
+        write_text(out, source)

@@ -1,0 +1,24 @@
+"""`boundary-drift list`."""
+
+import json
+from textwrap import fill
+
+from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
+from derive.derivations.catalogue import CATALOGUE
+from derive.paper.numbering import PLACES
+from derive.problems.dimer import Dimer
+
+
+def command(path: ProblemFile = None, settings: Settings = None, as_json: Json = False) -> None:
+    """List the results that a problem has."""
+    problem = chosen_problem(path, settings)
+    meanings = {name: CATALOGUE[name].meaning for name in problem.results}
+    numbers = list(PLACES) if isinstance(problem, Dimer) else []
+    if as_json:
+        results = [{"name": name, "meaning": meaning} for name, meaning in meanings.items()]
+        print(json.dumps({"results": results, "equations": numbers}, indent=2))
+        return
+    for name, meaning in meanings.items():
+        print(f"{name:<{max(map(len, meanings))}}  {meaning}")
+    if numbers:
+        print("\n" + fill(f"The paper's equations, by number: {', '.join(numbers)}.", 80))

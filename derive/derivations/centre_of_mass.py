@@ -1,0 +1,160 @@
+"""The dimer's own observables: its centre of mass and its gap."""
+
+from dataclasses import replace
+from typing import Any
+
+from sympy import Abs, Expr, ImmutableMatrix, Piecewise, Symbol, expand, factor, pi, symbols
+
+from derive.derivations.distance import L, U, c, toward_the_wall
+from derive.derivations.half_line import F_w
+from derive.derivations.result import Result
+from derive.derivations.shorthands import expanded
+from derive.derivations.step import Step, Steps
+from derive.problems.dimer import D_A, D_B, F_A, F_B
+from derive.problems.problem import Problem
+from derive.symbols import Local, t
+
+Matrix = ImmutableMatrix
+
+CENTRE, GAP = Matrix([1, 1]) / 2, Matrix([1, -1])
+T_A, T_B, f_A, f_B, gamma_A, gamma_B = symbols("T_A T_B f_A f_B gamma_A gamma_B")
+k_B = Symbol("k_B")
+BATHS = {D_A: k_B * T_A / gamma_A, D_B: k_B * T_B / gamma_B, F_A: f_A / gamma_A, F_B: f_B / gamma_B}
+
+_TOPIC = "The centre of mass"
+_VELOCITY = Local("v_cm")
+
+
+def cm_mean(dimer: Problem) -> Result:
+    rate = _gathered(CENTRE.dot(step_of(dimer.mean, "mean rate").equations[0].rhs))
+    symbol, formula = (
+        _mean_of(r"X_{\mathrm{cm}}", "X_cm"),
+        _gathered(CENTRE.dot(dimer.mean._formula)),
+    )
+    steps = Steps(_TOPIC)
+    steps.add(
+        "cm rate",
+        r"For $X_{\mathrm{cm}}=(x_A+x_B)/2$, the wall's part of the mean velocity is $v_B$ times "
+        r"$c(t)/\sqrt2$:",
+        (Local("d<X_cm>/dt", r"\langle\dot X_{\mathrm{cm}}\rangle"), rate),
+        check=lambda: rate.diff(c) - dimer.v_B.expr * CENTRE.norm(),
+    )
+    steps.add("cm mean", "Its integral is", (symbol, formula))
+    return _observed(dimer.mean, "cm_mean", symbol, formula, steps, CENTRE.dot)
+
+
+def gap_mean(dimer: Problem) -> Result:
+    symbol, formula = _mean_of("z", "z"), _gathered(GAP.dot(dimer.mean._formula))
+    steps = Steps(_TOPIC)
+    steps.add("gap mean", "The gap $z=x_A-x_B$ has the mean", (symbol, formula))
+    return _observed(dimer.mean, "gap_mean", symbol, formula, steps, GAP.dot)
+
+
+def cm_variance(dimer: Problem) -> Result:
+    symbol = Local("Var(X_cm)", r"\operatorname{Var}X_{\mathrm{cm}}(t)")
+    formula, steps = _gathered(_of_centre(dimer.covariance._formula)), Steps(_TOPIC)
+    steps.add("cm variance", "The variance of the centre of mass is", (symbol, formula))
+    return _observed(dimer.covariance, "cm_variance", symbol, formula, steps, _of_centre)
+
+
+def cm_velocity(dimer: Problem) -> Result:
+    formula, steps = _by_case(CENTRE.dot(dimer.velocity._formula)), Steps(_TOPIC)
+    steps.add(
+        "cm velocity",
+        r"At long times $\langle X_{\mathrm{cm}}\rangle\sim v_{\mathrm{cm}}t$, with",
+        (_VELOCITY, formula),
+    )
+    steps.add(
+        "bound velocity",
+        "The particles stay together in the first case, $F_w<0$, which we now assume:",
+        (_VELOCITY, bound(formula)),
+        check=lambda: bound(formula) - _velocity_from_the_wall_density(dimer),
+    )
+    return _observed(dimer.velocity, "cm_velocity", _VELOCITY, formula, steps)
+
+
+def cm_diffusion(dimer: Problem) -> Result:
+    before, symbol, steps = dimer.effective_diffusion, Local("D_cm"), Steps(_TOPIC)
+    formula = _by_case(_of_centre(before._formula))
+    steps.add(
+        "cm diffusion",
+        r"At long times the variance of the centre of mass is $2D_{\mathrm{cm}}t$, with",
+        (symbol, formula),
+    )
+    return _observed(before, "cm_diffusion", symbol, formula, steps)
+
+
+def cm_velocity_two_temperatures(dimer: Problem) -> Result:
+    T, before = Symbol("T"), dimer.cm_velocity
+    formula = factor(bound(before._formula).subs(BATHS))
+    equal = factor(formula.subs({T_A: T, T_B: T}))
+    steps = Steps("Two temperatures")
+    steps.add(
+        "two temperatures",
+        r"Let particle $i$ feel the force $f_i$ and the friction $\gamma_i$ in a bath at the "
+        r"temperature $T_i$, so that $D_i=k_BT_i/\gamma_i$ and $F_i=f_i/\gamma_i$. Then",
+        (_VELOCITY, formula),
+    )
+    steps.add(
+        "one temperature",
+        "At $T_A=T_B$ the temperature drops out, and the pair moves with the total force:",
+        (_VELOCITY, equal),
+        check=lambda: equal.diff(T),
+    )
+    positive = tuple(x > 0 for x in (T_A, T_B, gamma_A, gamma_B))
+    result = _observed(before, "cm_velocity_two_temperatures", _VELOCITY, formula, steps)
+    return replace(result, _conditions=(*positive, (F_A < F_B).subs(BATHS)))
+
+
+def bound(cases: Expr) -> Expr:
+    """The case in which the drift keeps the particles together."""
+    return cases.args[0].expr
+
+
+def step_of(result: Result, operation: str) -> Step:
+    return next(step for step in result._steps if step.operation == operation)
+
+
+def _velocity_from_the_wall_density(dimer: Problem) -> Expr:
+    late = toward_the_wall()[-1].equations[0].rhs.subs(Abs(F_w), -F_w)
+    rate = step_of(dimer.cm_mean, "cm rate").equations[0].rhs
+    return expanded(rate.subs(c, late), dimer.cm_mean._shorthands)
+
+
+def _observed(
+    before: Result, name: str, symbol: Local, formula: Expr, steps: Steps, of: Any = None
+) -> Result:
+    """A scalar that `of` takes from the vector or the tensor `before`."""
+    return replace(
+        before,
+        name=name,
+        _symbol=symbol,
+        _formula=formula,
+        _steps=(*before._steps, *steps),
+        _transform=None if before._transform is None else of(before._transform),
+        _edges=tuple((of(value), where) for value, where in before._edges),
+    )
+
+
+def _mean_of(tex: str, name: str) -> Local:
+    return Local(f"<{name}>", rf"\langle {tex}(t)\rangle")
+
+
+def _of_centre(tensor: Matrix) -> Expr:
+    return CENTRE.dot(tensor * CENTRE)
+
+
+def _gathered(linear: Expr) -> Expr:
+    return expand(linear).collect([c, L, U, t], factor)
+
+
+def _by_case(total: Expr) -> Expr:
+    """A sum of formulas with the same cases, as one."""
+    conditions = max((cases.args for cases in total.atoms(Piecewise)), key=len)
+    tests = [test for _, test in conditions]
+
+    def case(test: Any) -> Expr:
+        value = total.xreplace({other: other == test for other in tests[:-1]})
+        return expand(value).collect(pi, factor)
+
+    return Piecewise(*((case(test), test) for test in tests))

@@ -1,0 +1,85 @@
+"""Which gaps a constant drift keeps closed. In a single file, the others split it into clusters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from sympy import Eq, Expr, ImmutableMatrix, S
+from sympy.logic.boolalg import Boolean
+from sympy.polys.matrices import DomainMatrix
+
+from derive.derivations.at_wall import tidy
+from derive.problems.problem import Problem
+
+Matrix = ImmutableMatrix
+
+
+@dataclass(frozen=True)
+class Regime:
+    """The walls whose gaps stay closed, and those whose gaps neither close nor drift open."""
+
+    closed: tuple[int, ...]
+    marginal: tuple[int, ...]
+    conditions: tuple[Boolean, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@lru_cache(maxsize=32)
+def regime_of(problem: Problem) -> Regime:
+    """The regime at the problem's values. A gap counts as closed unless they say otherwise."""
+    D, b, N = problem.diffusion, problem.drift, problem.normals
+    assert N is not None
+    G, mu, walls = N.T * D * N, N.T * b, range(N.cols)
+    known = G.xreplace(problem.parameters), mu.xreplace(problem.parameters)
+    closed = _closed(*known)
+    known_speeds = steady(*known, closed)[1]
+    marginal = tuple(i for i in walls if i not in closed and known_speeds[i].is_zero)
+
+    rates, speeds = steady(G, mu, closed)
+    conditions = [
+        rates[i] > 0 if i in closed else Eq(speeds[i], 0) if i in marginal else speeds[i] > 0
+        for i in walls
+    ]
+    notes = [
+        f"The gap of {problem.walls[i]} opens: "
+        + (
+            "it has no drift, and spreads."
+            if i in marginal
+            else f"it grows at the rate {speeds[i]}."
+        )
+        for i in walls
+        if i not in closed
+    ]
+    return Regime(closed, marginal, tuple(c for c in conditions if c is not S.true), tuple(notes))
+
+
+def steady(G: Matrix, mu: Matrix, closed: Sequence[int]) -> tuple[Matrix, Matrix]:
+    """The rates λ, and the gaps' speeds μ + Gλ. Closed gaps have no speed, and others no rate."""
+    rates: list[Expr] = [S.Zero] * len(mu)
+    if closed := list(closed):
+        for i, rate in zip(closed, solved(G[closed, closed], -mu[closed, :]), strict=True):
+            rates[i] = tidy(rate)
+    return Matrix(rates), (mu + G * Matrix(rates)).applyfunc(tidy)
+
+
+def solved(A: Matrix, B: Matrix) -> Matrix:
+    """A⁻¹B, in exact arithmetic that stays fast for a hundred rows."""
+    reduced = DomainMatrix.from_Matrix(A.row_join(B)).to_field().rref()[0]
+    return Matrix(reduced.to_Matrix()[:, A.cols :])
+
+
+def _closed(G: Matrix, mu: Matrix) -> tuple[int, ...]:
+    """Solve λ ≥ 0, μ + Gλ ≥ 0 with one of each pair zero, which has one answer as G is definite.
+
+    Every wall that breaks its inequality changes sides. Should that cycle, only the first one does,
+    which is Murty's rule and always ends.
+    """
+    closed, seen, careful = frozenset(range(len(mu))), set(), False
+    while True:
+        rates, speeds = steady(G, mu, sorted(closed))
+        wrong = [i for i in range(len(mu)) if (rates[i] + speeds[i]).is_negative]
+        if not wrong:
+            return tuple(i for i in sorted(closed) if not rates[i].is_zero)
+        careful = careful or closed in seen
+        seen.add(closed)
+        closed ^= frozenset(wrong[:1] if careful else wrong)

@@ -1,0 +1,27 @@
+"""Where a result has a number to give."""
+
+from sympy import Abs, Add, Eq, Rational, Tuple, expand
+from sympy.logic.boolalg import Boolean
+
+from derive.derivations.result import Result
+from derive.derivations.shorthands import expanded
+from derive.symbols import t
+
+# A point that is typed in decimals lies on a curved wall only this nearly.
+NEARLY = Rational(1, 10**6)
+
+
+def requirements(result: Result) -> list[Boolean]:
+    """The result's conditions, in shorthands, less what its edges cover."""
+    edges = [where for _, where in result._edges]
+    used = expanded(Tuple(*result._conditions), result._shorthands).free_symbols
+    shared = [c for c in result.problem.conditions if c in result.conditions or c.has(*used)]
+    own = [c for c in result._conditions if c.negated not in edges]
+    return shared + [t >= 0 if c == (t > 0) and Eq(t, 0) in edges else c for c in own]
+
+
+def as_test(requirement: Boolean) -> Boolean:
+    if not isinstance(requirement, Eq):
+        return requirement
+    miss = expand(requirement.lhs - requirement.rhs)
+    return Abs(miss) <= NEARLY * Add(*map(Abs, Add.make_args(miss)))

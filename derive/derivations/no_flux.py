@@ -1,0 +1,127 @@
+"""What the no-flux condition implies for any tensor and any smooth wall."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from sympy import Add, Derivative, Dummy, Expr, ImmutableMatrix, Symbol, expand, symbols
+
+from derive.derivations.step import Step, Steps
+from derive.problems.walls import gradient
+from derive.symbols import Local, unknown
+
+Matrix = ImmutableMatrix
+
+
+def current(D: Matrix, b: Matrix, P: Expr, x: Sequence[Symbol]) -> Matrix:
+    """The probability current (Eq. 4)."""
+    return b * P - D * gradient(P, x)
+
+
+def divergence(J: Matrix, x: Sequence[Symbol]) -> Expr:
+    return Add(*(J_i.diff(x_i) for J_i, x_i in zip(J, x, strict=True)))
+
+
+def fokker_planck(D: Matrix, b: Matrix, P: Expr, x: Sequence[Symbol]) -> Expr:
+    """The rate of change of the density P (Eq. 3)."""
+    return -divergence(current(D, b, P, x), x)
+
+
+def push(D: Matrix, n: Matrix) -> Matrix:
+    """The direction in which a wall pushes: the coefficients of -∇P in the flux n·J through it."""
+    x = symbols(f"x:{D.rows}", cls=Dummy)
+    P = unknown("P")(*x)
+    flux = expand(n.dot(current(D, 0 * n, P, x)), power_base=False, power_exp=False)
+    return Matrix([-flux.coeff(Derivative(P, x_i)) for x_i in x])
+
+
+def generator(D: Matrix, b: Matrix, g: Expr, x: Sequence[Symbol]) -> Expr:
+    """The rate of change of the mean of g away from the walls."""
+    return b.dot(gradient(g, x)) + divergence(D * gradient(g, x), x)
+
+
+@dataclass(frozen=True)
+class GeneralLaw:
+    """The law in the components of a general tensor, drift, normal and tangent."""
+
+    D: Matrix
+    b: Matrix
+    n: Matrix
+    tangent: Matrix
+    reflection: Matrix
+    bulk_drift: Expr
+    v_B: Expr
+    steps: tuple[Step, ...]
+
+
+@cache
+def general_law(d: int = 3) -> GeneralLaw:
+    """Derive the law in components. The steps show it as vectors, and check that they agree."""
+    x = symbols(f"x_1:{d + 1}")
+    D = Matrix(d, d, lambda i, j: Symbol(f"D_{min(i, j) + 1}{max(i, j) + 1}"))
+    b, n, tangent = (Matrix(symbols(f"{name}_1:{d + 1}")) for name in "bnt")
+    P, g = unknown("P")(*x), unknown("g")(*x)
+    along = tangent.dot(x)
+    direction = push(D, n)
+    r = direction / n.dot(direction)
+    bulk, wall = generator(D, b, along, x), direction.dot(gradient(along, x))
+
+    def green() -> Expr:
+        field = Matrix([unknown(f"b_{i}")(*x) for i in range(d)])
+        flux = g * current(D, field, P, x) + P * D * gradient(g, x)
+        inside = P * generator(D, field, g, x) - divergence(flux, x)
+        return g * fokker_planck(D, field, P, x) - inside
+
+    steps = Steps("What a no-flux wall does")
+    steps.add(
+        "current",
+        "A point moves with the drift $𝐛$ and a constant, symmetric tensor $𝐃$. Its density $P$ "
+        "is carried by a current $𝐉$, of which nothing passes the wall with inward unit normal $𝐧$:",
+        (Local("dP/dt", r"\partial_t P"), Local("-div J", r"-\nabla\cdot 𝐉")),
+        (Local("J", "𝐉"), Local("b P - D grad P", r"𝐛\,P - 𝐃\,\nabla P")),
+        (Local("n.J on the wall", r"𝐧^\top 𝐉\,|_{\partial\Omega}"), 0),
+    )
+    steps.add(
+        "balance",
+        "Multiply by any smooth $g$ and integrate by parts twice. One boundary term holds "
+        r"$𝐧^\top 𝐉$ and drops out, but the other stays. With "
+        r"$\mathcal{L}g = 𝐛^\top\nabla g + \nabla\cdot(𝐃\nabla g)$,",
+        (
+            Local("d<g>/dt", r"\partial_t\langle g\rangle"),
+            Local("<Lg>", r"\langle\mathcal{L}g\rangle")
+            + Local("wall_integral(P (D n).grad g)", r"\oint (𝐃𝐧)^\top\nabla g\,P\,dS"),
+        ),
+        check=lambda: [green(), direction.dot(gradient(g, x)) - n.dot(D * gradient(g, x))],
+    )
+    steps.add(
+        "reflection",
+        "The wall changes $g$ only through its slope along $𝐃𝐧$, so that is where it pushes. "
+        "Scaled to a normal part of one, the direction of reflection is",
+        (Local("r", "𝐫"), Local("D n/(n.D n)", r"\frac{𝐃𝐧}{𝐧^\top 𝐃𝐧}")),
+        check=lambda: [*(r - D * n / n.dot(D * n)), n.dot(r) - 1],
+    )
+    steps.add(
+        "mean velocity",
+        r"Take for $g$ the position along a fixed unit vector $𝐭$. The mean velocity $𝐯$ "
+        "then has one part from the bulk and one from the wall:",
+        (
+            Local("t.v", r"𝐭^\top 𝐯"),
+            Local("<t.b>", r"\langle𝐭^\top 𝐛\rangle")
+            + Local("wall_integral(P t.D n)", r"\oint 𝐭^\top 𝐃𝐧\,P\,dS"),
+        ),
+        check=lambda: [bulk - tangent.dot(b), wall - tangent.dot(D * n)],
+    )
+    steps.add(
+        "boundary drift",
+        r"Where $𝐭$ is tangent to the wall, the factor of $P$ in the last term is the "
+        "boundary-induced drift. It has the units of $𝐃$, and is a velocity only once it is "
+        "multiplied by the density at the wall.",
+        (Local("v_B", "v_B"), Local("t.D n", r"𝐭^\top 𝐃𝐧")),
+        check=lambda: wall - n.dot(D * n) * tangent.dot(r),
+    )
+    steps.add(
+        "local drift",
+        "The two weights, that of the bulk and that of the wall, add up to the local drift",
+        (Local("v_t", r"v_{𝐭}"), Local("t.b + t.D n", r"𝐭^\top 𝐛+𝐭^\top 𝐃𝐧")),
+    )
+    return GeneralLaw(D, b, n, tangent, r, bulk, wall, tuple(steps))

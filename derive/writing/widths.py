@@ -1,0 +1,54 @@
+"""How wide TeX will set a formula, in points at a size of 10 pt. It errs on the wide side."""
+
+import re
+from collections.abc import Iterator
+
+_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\[2ex\]|\\[a-zA-Z]+|\\.|\S")
+_NOTHING = {"[2ex]", r"\mathrm", r"\mathbf", r"\mathcal", r"\text", r"\hat", r"\tilde", r"\dot"}
+_SIGNS = {"+", "-", "=", "<", ">", r"\times", r"\leq", r"\geq", r"\neq", r"\mapsto", r"\cdot"}
+_SPECIAL = {
+    **dict.fromkeys((r"\left", r"\right", r"\Bigl", r"\Bigr", r"\operatorname"), 3.5),
+    **dict.fromkeys("()[]|,.'", 4.0),
+    **dict.fromkeys("mwMW", 10.0),
+    **{r"\,": 2.0, "\\ ": 3.5, r"\quad": 10.0, r"\sqrt": 10.0, r"\to": 12.0, r"\oint": 12.0},
+    **{rf"\{name}": 2 + 5.0 * len(name) for name in ("exp", "sin", "cos", "tan", "lim", "max")},
+}
+_SCRIPT = 0.78
+
+
+def width(tex: str) -> float:
+    return _group(iter(_TOKEN.findall(tex)), spaced=True)
+
+
+def _group(tokens: Iterator[str], spaced: bool) -> float:
+    """Up to the next closing brace or the end of a table, whose columns are as wide as needed."""
+    columns, column, cell = {0: 0.0}, 0, 0.0
+    for token in tokens:
+        if token == "}" or token.startswith(r"\end"):
+            break
+        if token in ("&", "\\\\"):
+            column, cell = column + 1 if token == "&" else 0, 0.0
+        else:
+            cell += _item(token, tokens, spaced)
+        columns[column] = max(columns.get(column, 0.0), cell)
+    return sum(columns.values()) + 10 * (len(columns) - 1)
+
+
+def _item(token: str, tokens: Iterator[str], spaced: bool) -> float:
+    if token == "{":
+        return _group(tokens, spaced)
+    if token.startswith(r"\begin"):
+        return 22 + _group(tokens, spaced)
+    if token in ("^", "_"):
+        return 0.5 + _SCRIPT * _item(next(tokens, ""), tokens, spaced=False)
+    if token in (r"\frac", r"\dfrac"):
+        return 4 + max(_item(next(tokens, ""), tokens, spaced) for _ in range(2))
+    if token in _SIGNS:
+        return 13.0 if spaced else 8.0
+    if token in _NOTHING:
+        return 0.0
+    if token in _SPECIAL:
+        return _SPECIAL[token]
+    if token.startswith("\\"):
+        return 8.0 if len(token) < 7 or token == r"\partial" else 12.0
+    return 8.0 if token.isupper() else 5.2
