@@ -149,14 +149,19 @@ def _draw_density(ax: Axes, model: Model, grid: Grid, P: ndarray) -> None:
 
 def _draw_current(ax: Axes, grid: Grid, psi: ndarray) -> None:
     """Contours of ψ, between which equal currents flow."""
-    contours, top = contour_generator(*grid.corners, psi), abs(psi).max()
+    top = abs(psi).max()
     for level in top * np.linspace(-0.9, 0.9, 10):
-        for line in map(np.transpose, contours.lines(level)):
+        for line in _contours(grid.corners, psi, level):
             ax.plot(*line, color=GREY, linewidth=0.9, gid="current")
             ends = _downstream(line, grid, psi)
             ax.add_patch(FancyArrowPatch(*ends, arrowstyle="-|>", mutation_scale=11, color=GREY,
                                          linewidth=0, shrinkA=0, shrinkB=0))  # fmt: skip
     ax.plot([], [], color=GREY, linewidth=0.9, label=f"current, {top / 5:.2g} between lines")
+
+
+def _contours(x: ndarray, z: ndarray, level: float) -> list[ndarray]:
+    lines = contour_generator(x[0], x[1], z).lines(level)
+    return [np.asarray(line).T for line in lines]
 
 
 def _downstream(line: ndarray, grid: Grid, psi: ndarray) -> tuple[Any, Any]:
@@ -175,7 +180,7 @@ def _draw_walls(ax: Axes, model: Model, grid: Grid) -> None:
     depth = np.clip(depth, -reach, reach).reshape(x.shape[1:])
     if depth.min() < 0:
         ax.contourf(*x, depth, [-2 * reach, 0], colors=["#E6E6E6"])
-    lines = [np.transpose(line) for line in contour_generator(*x, depth).lines(0)]
+    lines = _contours(x, depth, 0)
     for line in lines:
         ax.plot(*line, color="black", linewidth=1.4, gid="wall")
     ax.plot([], [], color="black", linewidth=1.4, label="wall")

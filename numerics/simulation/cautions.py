@@ -18,14 +18,15 @@ def of_length(job: Job, paths: float, workers: int) -> bool:
     nanoseconds = 2 * model.d + len(model.sigma.value) / 8 + len(model.b.instructions) / 2
     if not isinstance(walls, HalfSpace):
         nanoseconds += 2 * model.m + isinstance(walls, Curved) * len(model.shape.instructions)
-    per_path = job.steps * nanoseconds * (3 if job.bias else 1) + len(job.times) * model.d**2
+    output = 5 * (model.d + model.m) + model.d**2 + len(job.formulas.instructions)
+    per_path = (10 + job.steps * nanoseconds + len(job.times) * output) * (3 if job.bias else 1)
     busy = min(workers, max(paths / job.chunk_paths, 1))
     hours = max(paths, job.chunk_paths) * per_path * 1e-9 / busy / HOUR
     if hours > 1:
         length = f"{hours / 24:.3g} days" if hours > 48 else f"{hours:.2g} hours"
         _warn(
-            f"{paths:.3g} paths of {job.steps:.3g} steps will take roughly {length} on {workers} "
-            "cores. Ctrl-C stops the run, and keeps the paths that have finished."
+            f"{paths:.3g} paths, {paths * job.steps:.3g} steps in all, will take roughly {length} "
+            f"on {workers} cores. Ctrl-C stops the run, and keeps the paths that have finished."
         )
     return hours > 1
 

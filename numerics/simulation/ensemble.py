@@ -106,5 +106,6 @@ def _kernel_and_room(model: Model) -> tuple[Any, Any]:
             registers, np.empty((m + 1, LANES)), np.empty(d), np.zeros(m), winners
         )
         return polyhedron.advance, room
-    rows = np.empty((d, LANES)), np.empty((3, LANES)), *np.zeros((2, LANES), np.uint32)
-    return curved.advance, curved.Room(registers, model.shape.registers(), *rows, np.empty(d))
+    rows = [np.zeros((n, LANES)) for n in (d, d, m, 3)]
+    rows += [*np.zeros((3, LANES), np.uint32), np.empty(d)]
+    return curved.advance, curved.Room(registers, model.shape.registers(), *rows)

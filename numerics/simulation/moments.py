@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
+from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.sums import central_sums
 
 
@@ -26,7 +27,8 @@ class Moments:
 
     def record(self, time: int, values: ndarray) -> None:
         """Fill in one time from a row for each quantity. This overwrites `values`."""
-        central_sums(values, self.mean[time], self.squares[time], self.joint[time])
+        room = np.zeros((4, LANES))
+        central_sums(values, self.mean[time], self.squares[time], self.joint[time], room)
 
     def __add__(self, other: Moments) -> Moments:
         count = self.count + other.count

@@ -15,6 +15,7 @@ from numpy import ndarray
 
 from derive.errors import InputError
 from derive.files import prepare_folder, whole_file, write_text
+from derive.problems.entries import symbols_in
 from derive.problems.problem import Problem
 from numerics.simulation.result import Estimates, Simulation
 
@@ -85,8 +86,7 @@ def _arguments(problem: Problem) -> dict[str, Any]:
         "walls": problem.walls,
         "start": problem.start,
     }
-    used = {x for x in problem.parameters if D.has(x) or problem.drift.has(x)}
-    used |= {x for part in (*problem.walls, problem.start) for x in part.free_symbols}
+    used = symbols_in(lists.values())
     parameters = {x.name: str(value) for x, value in problem.parameters.items() if x in used}
     texts = {key: _texts(values) for key, values in lists.items()}
     return {"name": problem.name, **texts, "parameters": parameters}
@@ -118,7 +118,7 @@ def _flattened(numbers: dict[str, Any]) -> dict[str, ndarray]:
 
 def _listed(array: Any) -> Any:
     """JSON has no NaN, which is the error of a single path."""
-    return np.where(np.isnan(array), None, array).tolist()  # type: ignore[call-overload]
+    return np.ma.masked_invalid(array).tolist()
 
 
 def _csv_text(run: Simulation) -> str:

@@ -1,6 +1,7 @@
 """The arguments of a simulation, checked and made into a job."""
 
 from collections.abc import Mapping
+from math import prod
 from numbers import Integral
 from typing import Any
 
@@ -42,7 +43,7 @@ def requested(
     given = [*listed(observe), *histogram]
     formulas = recorded([_observable(f, problem) for f in given], problem.coordinates)
     edges = tuple(_edges(name, values) for name, values in histogram.items())
-    sizes = {"keep": keep * model.d, "histogram": np.prod([len(e) - 1.0 for e in edges])}
+    sizes = {"keep": keep * model.d, "histogram": prod(len(e) - 1 for e in edges)}
     for name, size in sizes.items():
         if size * len(t) > MOST_NUMBERS:
             raise InputError(

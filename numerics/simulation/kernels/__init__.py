@@ -5,5 +5,5 @@ operation in the first-level cache. The order of all arithmetic is fixed: a resu
 on the width of a processor's vectors.
 """
 
-# A multiple of every vector width, but no power of two, whose rows would share cache sets.
+# A multiple of 32, for whole vectors, but no power of two, whose rows would share cache sets.
 LANES = 224

@@ -23,7 +23,8 @@ _KERNELS = fingerprint(Path(__file__).parent)
 
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return numba.njit(function, **options)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -8,15 +8,17 @@ outside are packed side by side, so that the walls' formulas still act on rows.
 from math import inf, nan, sqrt
 from typing import NamedTuple
 
-from numpy import ndarray
+from numpy import int64, ndarray, uint64
 
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.compiling import inner, kernel
 from numerics.simulation.kernels.free import MARGIN, MIRROR, NOT_FINITE, Noise, Span, diffuse, drift
-from numerics.simulation.kernels.interpreter import Tape, execute
+from numerics.simulation.kernels.interpreter import Tape, execute, padded
 
 MOST_PUSHES = 2000  # In one step.
-TOLERANCE = 1e-6  # Of the point of impact, as a share of the step.
+# As shares of the step. A point of impact that is off by CLOSE turns the push by far less than
+# the step itself does, and the push makes up for its distance from the wall.
+CLOSE, NARROW = 1e-3, 1e-6
 
 
 class Curved(NamedTuple):
@@ -32,9 +34,12 @@ class Room(NamedTuple):
     registers: ndarray
     shape: ndarray
     origin: ndarray  # Where the rest of the step begins.
+    ray: ndarray  # The rest of the step.
+    roots: ndarray  # Shares of it at which it crosses each wall.
     search: ndarray  # Shares of the step: the trial, one inside and one outside.
     lane: ndarray
     wall: ndarray
+    found: ndarray
     r: ndarray
 
 
@@ -76,7 +81,7 @@ def advance(
 def _still_outside(count: int, m: int, walls: Curved, room: Room, origin: ndarray) -> int:
     """Pack the paths whose points, in the first registers of `shape`, break a wall."""
     execute(walls.levels, room.shape, count)
-    lane, kept, outside = room.lane, 0, room.wall
+    lane, kept, outside, found = room.lane, uint64(0), room.wall, room.found
     for a in range(count):
         outside[a] = 0
     for j in range(m):
@@ -84,69 +89,80 @@ def _still_outside(count: int, m: int, walls: Curved, room: Room, origin: ndarra
         for a in range(count):
             outside[a] |= not phi[a] >= 0
     for a in range(count):
-        found = outside[a]
-        outside[kept] = a
-        kept += found
-    for a in range(kept):
-        lane[a] = lane[outside[a]]
-        for i in range(len(room.r)):
-            room.origin[i, a] = origin[i, outside[a]]
-    return kept
+        found[kept] = a
+        kept += outside[a]
+    left = int(int64(kept))
+    for a in range(left):
+        lane[a] = lane[found[a]]
+    for i in range(len(room.r)):
+        for a in range(left):
+            room.origin[i, a] = origin[i, found[a]]
+    return left
 
 
 @inner
 def _find_impacts(x: ndarray, count: int, m: int, walls: Curved, room: Room) -> None:
     """Newton's method within a bracket. It leaves each point of impact, evaluated, in `shape`."""
-    d, shape, outputs = len(x), room.shape, walls.shape.outputs
+    shape, origin, ray = room.shape, room.origin, room.ray
     trial, inside, outside = room.search[0], room.search[1], room.search[2]
-    for a in range(count):
+    for a in range(padded(count)):
         trial[a], inside[a], outside[a] = 1.0, 0.0, 1.0
+    for i in range(len(x)):
+        for a in range(count):
+            shape[i, a] = x[i, room.lane[a]]
+            ray[i, a] = shape[i, a] - origin[i, a]
     for iteration in range(64):
-        for i in range(d):
-            for a in range(count):
-                shape[i, a] = room.origin[i, a] + trial[a] * (
-                    x[i, room.lane[a]] - room.origin[i, a]
-                )
-            if iteration == 0:  # The very point that was found outside, without rounding.
-                for a in range(count):
-                    shape[i, a] = x[i, room.lane[a]]
         execute(walls.shape.instructions, shape, count)
+        _newton(count, m, walls.shape.outputs, room)
         searching = False
         for a in range(count):
-            if outside[a] < 0:
-                continue
-            guess, broken = nan, False
-            for j in range(m):
-                if not shape[outputs[j], a] >= 0:
-                    root = trial[a] - _overshoot(x, a, j, m, outputs, room)
-                    if not broken or root < guess:
-                        guess, broken, room.wall[a] = root, True, j
-            if broken:
-                outside[a] = trial[a]
-            else:
-                inside[a] = trial[a]
-                guess = trial[a] - _overshoot(x, a, room.wall[a], m, outputs, room)
-            if abs(guess - trial[a]) < TOLERANCE:
-                outside[a] = -1.0
-                continue
-            searching = True
-            if outside[a] - inside[a] < TOLERANCE:
-                trial[a], outside[a] = inside[a], -1.0
-            elif inside[a] < guess < outside[a] and iteration < 20:
-                trial[a] = guess
-            else:
-                trial[a] = (inside[a] + outside[a]) / 2
+            if outside[a] >= 0:
+                searching |= _narrow(a, m, walls.shape.outputs, room, iteration < 20)
         if not searching:
             break
+        for i in range(len(x)):
+            for a in range(padded(count)):
+                shape[i, a] = origin[i, a] + trial[a] * ray[i, a]
 
 
 @inner
-def _overshoot(x: ndarray, a: int, j: int, m: int, outputs: ndarray, room: Room) -> float:
-    """Newton's estimate of the share of the step from wall j to the trial point."""
-    d, slope = len(x), 0.0
-    for i in range(d):
-        slope += room.shape[outputs[m + j * d + i], a] * (x[i, room.lane[a]] - room.origin[i, a])
-    return room.shape[outputs[j], a] / slope if -inf < slope < 0 else nan
+def _newton(count: int, m: int, outputs: ndarray, room: Room) -> None:
+    """Estimate the share of the step at which it crosses each wall."""
+    d, trial = len(room.r), room.search[0]
+    for j in range(m):
+        phi, root = room.shape[outputs[j]], room.roots[j]
+        for i in range(d):
+            gradient, ray = room.shape[outputs[m + j * d + i]], room.ray[i]
+            for a in range(padded(count)):
+                root[a] = gradient[a] * ray[a] + (root[a] if i else 0.0)
+        for a in range(padded(count)):
+            slope = root[a]
+            root[a] = trial[a] - phi[a] / slope if (-inf < slope) & (slope < 0) else nan
+
+
+@inner
+def _narrow(a: int, m: int, outputs: ndarray, room: Room, trusted: bool) -> bool:
+    """Move a trial point on, and say if it moved. A negative `outside` marks the search as over."""
+    trial, inside, outside = room.search[0], room.search[1], room.search[2]
+    broken = False
+    for j in range(m):
+        if not room.shape[outputs[j], a] >= 0:
+            if not broken or room.roots[j, a] < room.roots[room.wall[a], a]:
+                room.wall[a] = j
+            broken = True
+    guess = room.roots[room.wall[a], a]
+    # Ending inside keeps the start of the next bracket inside, at a corner too.
+    if not broken and guess < min(trial[a] + CLOSE, outside[a]):
+        outside[a] = -1.0
+        return False
+    outside[a], inside[a] = (trial[a], inside[a]) if broken else (outside[a], trial[a])
+    if outside[a] - inside[a] < NARROW:
+        trial[a], outside[a] = inside[a], -1.0
+    elif trusted and inside[a] < guess <= outside[a]:
+        trial[a] = max(guess - CLOSE / 2, (inside[a] + guess) / 2)
+    else:
+        trial[a] = (inside[a] + outside[a]) / 2
+    return True
 
 
 @inner
@@ -160,7 +176,7 @@ def _reflect(x: ndarray, L: ndarray, count: int, walls: Curved, room: Room) -> i
             depth -= room.shape[walls.shape.outputs[m + j * d + i], a] * beyond
             room.origin[i, a] = room.shape[i, a]
         depth -= room.shape[walls.shape.outputs[j], a]
-        refused += _push(x, L, j, k, 2 * depth / length, room)
+        refused += _push(x, L, j, k, 0.0 if depth < 0 else 2 * depth / length, room)
     return refused
 
 

@@ -26,21 +26,27 @@ class Tape(NamedTuple):
 
 
 @inner
+def padded(lanes: int) -> int:
+    """Whole vectors of cheap arithmetic cost less than a remainder does."""
+    return (lanes + 31) // 32 * 32
+
+
+@inner
 def execute(instructions: ndarray, registers: ndarray, lanes: int) -> None:
     for i in range(len(instructions)):
         operation, out = instructions[i, 0], registers[instructions[i, 1]]
         a, b = registers[instructions[i, 2]], registers[instructions[i, 3]]
         if operation == ADD:
-            for k in range(lanes):
+            for k in range(padded(lanes)):
                 out[k] = a[k] + b[k]
         elif operation == MULTIPLY:
-            for k in range(lanes):
+            for k in range(padded(lanes)):
                 out[k] = a[k] * b[k]
         elif operation == DIVIDE:
-            for k in range(lanes):
+            for k in range(padded(lanes)):
                 out[k] = a[k] / b[k]
         elif operation == ROOT:
-            for k in range(lanes):
+            for k in range(padded(lanes)):
                 out[k] = math.sqrt(a[k])
         else:
             for k in range(lanes):

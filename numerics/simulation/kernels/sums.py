@@ -1,32 +1,57 @@
-"""Central sums over the paths of a chunk."""
+"""Central sums over the paths of a chunk.
+
+Each lane has a partial sum of its own, as a single running sum could not be vectorised.
+"""
 
 from numpy import ndarray
 
-from numerics.simulation.kernels.compiling import kernel
+from numerics.simulation.kernels import LANES
+from numerics.simulation.kernels.compiling import inner, kernel
 
 
 @kernel
-def central_sums(values: ndarray, mean: ndarray, squares: ndarray, joint: ndarray) -> None:
-    """Centre each row c of `values`; sum c², and for the first rows cᵢcⱼ, cᵢ²cⱼ and cᵢ²cⱼ²."""
+def central_sums(
+    values: ndarray, mean: ndarray, squares: ndarray, joint: ndarray, room: ndarray
+) -> None:
+    """Centre each row c of `values`; sum c², and for the first rows cᵢcⱼ, cᵢ²cⱼ and cᵢ²cⱼ².
+
+    `room` is four rows of zeros.
+    """
     paths = values.shape[1]
+    s11, s21, s12, s22 = room[0], room[1], room[2], room[3]
     for i in range(len(values)):
-        c, total, square = values[i], 0.0, 0.0
-        for k in range(paths):
-            total += c[k] - c[0]
-        centre = c[0] + total / paths
-        for k in range(paths):
-            c[k] -= centre
-            square += c[k] * c[k]
-        mean[i], squares[i] = centre, square
+        origin = values[i, 0]
+        for first in range(0, paths, LANES):
+            c = values[i, first : first + LANES]
+            for k in range(len(c)):
+                s11[k] += c[k] - origin
+        mean[i] = centre = origin + _emptied(s11) / paths
+        for first in range(0, paths, LANES):
+            c = values[i, first : first + LANES]
+            for k in range(len(c)):
+                c[k] -= centre
+                s11[k] += c[k] * c[k]
+        squares[i] = _emptied(s11)
     for i in range(joint.shape[1]):
         for j in range(i + 1):
-            s11 = s21 = s12 = s22 = 0.0
-            for k in range(paths):
-                product = values[i, k] * values[j, k]
-                s11 += product
-                s21 += product * values[i, k]
-                s12 += product * values[j, k]
-                s22 += product * product
-            joint[0, i, j] = joint[0, j, i] = s11
-            joint[1, i, j], joint[1, j, i] = s21, s12
-            joint[2, i, j] = joint[2, j, i] = s22
+            for first in range(0, paths, LANES):
+                a, b = values[i, first : first + LANES], values[j, first : first + LANES]
+                for k in range(len(a)):
+                    a_k, b_k = a[k], b[k]
+                    product = a_k * b_k
+                    s11[k] += product
+                    s21[k] += product * a_k
+                    s12[k] += product * b_k
+                    s22[k] += product * product
+            joint[0, i, j] = joint[0, j, i] = _emptied(s11)
+            joint[1, i, j], joint[1, j, i] = _emptied(s21), _emptied(s12)
+            joint[2, i, j] = joint[2, j, i] = _emptied(s22)
+
+
+@inner
+def _emptied(partial: ndarray) -> float:
+    total = 0.0
+    for k in range(LANES):
+        total += partial[k]
+        partial[k] = 0.0
+    return total

@@ -1,0 +1,144 @@
+"""The speed and memory of Monte Carlo, each beside a baseline from the same run."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numba
+import numpy as np
+from plain_loop import path_steps_per_second
+from timing import command_seconds, process_seconds, report, seconds
+
+import derive
+from numerics import simulate
+from numerics.simulation.kernels import LANES
+from numerics.simulation.kernels.streams import normals, seeded
+
+EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+FIGURE_1 = [(0.5, 0.25), (0.013, 0.0075), (0.5, 0.5), (0.01, 0.013), (0.25, 0.5)]
+CORES = 2
+
+
+def rate(problem, paths, steps, dt, **options):
+    """Path-steps a second, through `simulate` and with all its overhead."""
+
+    def run():
+        simulate(problem, steps * dt, paths, dt=dt, rng=0, workers=CORES, **options)
+
+    return paths * steps / seconds(run, repeats=5)
+
+
+@numba.njit(nogil=True)
+def numpy_pairs(rng, pairs):
+    total = 0.0
+    for _ in range(pairs):
+        total += rng.standard_normal() + rng.standard_normal()
+    return total
+
+
+@numba.njit(nogil=True)
+def our_pairs(streams, out, pairs):
+    for _ in range(pairs // LANES):
+        normals(streams, out)
+
+
+def pairs_per_second(draw, pairs=5 * 10**7):
+    """Pairs of normal numbers on all cores, and nothing else: the bound for a step of the dimer."""
+    with ThreadPoolExecutor(CORES) as pool:
+        return CORES * pairs / seconds(lambda: list(pool.map(draw, [pairs] * CORES)), repeats=5)
+
+
+def dimer():
+    plain = path_steps_per_second()
+    print(f"The NumPy loop takes {plain:.3g} path-steps a second.")
+    ours = rate(derive.Dimer(), 10**5, 2000, 0.001, scheme="projection")
+    report("projection on the dimer / the NumPy loop", ours / plain, "at least 5")
+    bound = pairs_per_second(lambda pairs: numpy_pairs(np.random.default_rng(0), pairs))
+    report("  as a share of the bound that NumPy's normals set", ours / bound, "near or past 1")
+    seed = np.random.SeedSequence(0)
+    bound = pairs_per_second(lambda n: our_pairs(seeded(seed, 1)[0], np.empty((2, LANES)), n))
+    report("  as a share of the bound that our normals set", ours / bound, "none")
+
+    problems, t = [derive.Dimer(D_A=a, D_B=b) for a, b in FIGURE_1], np.linspace(0.5, 20, 40)
+    exact = seconds(lambda: [simulate(p, t, 10**5, rng=0, workers=CORES) for p in problems])
+    report("Fig. 1: the NumPy loop / exact", 5 * 10**5 * 20_000 / plain / exact, "at least 500")
+
+
+def numpy_cavity(paths, steps, dt, f=2.0):
+    """`mirror` for the cavity, with the circle's points of impact in closed form."""
+    rng, D = np.random.default_rng(0), np.array([[1.0], [0.25]])
+    x = np.tile([[0.5], [0.1]], paths)
+    for _ in range(steps):
+        origin = x
+        x = x + f * dt * x / np.sqrt(x[0] ** 2 + x[1] ** 2)
+        x += np.sqrt(2 * D * dt) * rng.standard_normal((2, paths))
+        out = np.flatnonzero(x[0] ** 2 + x[1] ** 2 > 1)
+        origin = origin[:, out]
+        while len(out):
+            end = x[:, out]
+            v = end - origin
+            a, b, c = (v * v).sum(0), (origin * v).sum(0), (origin * origin).sum(0) - 1
+            n = origin + v * (np.sqrt(np.maximum(b * b - a * c, 0)) - b) / a
+            end -= 2 * ((end - n) * n).sum(0) * D * n / (D * n * n).sum(0)
+            x[:, out] = end
+            again = (end * end).sum(0) > 1 + 1e-12
+            out, origin = out[again], n[:, again]
+    return x
+
+
+def cavity():
+    problem, paths, steps, dt = derive.load_problem(EXAMPLES / "cavity.toml"), 20_000, 2000, 0.001
+    plain = paths * steps / seconds(lambda: numpy_cavity(paths, steps, dt))
+    ours = rate(problem, 10**5, steps, dt)
+    report("mirror on the cavity / the same scheme in NumPy", ours / plain, "at least 5")
+
+
+def single_file():
+    def step_seconds(N):
+        problem = derive.single_file(1, np.linspace(-1, 1, N), start=-0.5 * np.arange(N))
+        short, long = (
+            seconds(lambda t=t: simulate(problem, t, 4 * LANES, dt=0.002, rng=0, workers=1))
+            for t in (200 / N, 800 / N)
+        )
+        return (long - short) * N
+
+    ratio = step_seconds(160) / step_seconds(10)
+    report("single file: power of N in the cost of a step, from 10 to 160", np.log2(ratio) / 4, "1")
+
+
+def start_up():
+    sympy = process_seconds("import sympy", repeats=5)
+    problems = {"dimer": ["--set", "D_A=0.3"], "cavity": ["--problem", EXAMPLES / "cavity.toml"]}
+    for name, options in problems.items():
+        with TemporaryDirectory() as cache:
+            os.environ["NUMBA_CACHE_DIR"] = cache
+            first = command_seconds("simulate", "--paths", 100, *options, repeats=1)
+            other = ["--set", "f=3" if name == "cavity" else "F_A=-2"]
+            second = command_seconds("simulate", "--paths", 100, *options, *other, repeats=5)
+            del os.environ["NUMBA_CACHE_DIR"]
+        report(
+            f"{name}: first run, which compiles ({first:.1f} s) / import sympy",
+            first / sympy,
+            "none",
+        )
+        report(f"{name}: second run, other values / import sympy", second / sympy, "at most 5")
+
+
+def memory():
+    for paths in (10**5, 10**8):
+        # The high-water mark of getrusage would be inherited from this process.
+        code = (
+            f"import derive, numerics; numerics.simulate(derive.Dimer(), [1, 2], {paths}, rng=0)\n"
+            "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+        )
+        kilobytes = int(subprocess.check_output([sys.executable, "-c", code]))
+        report(f"peak memory in MB, {paths:.0e} paths", kilobytes / 1000, "at most 500")
+
+
+if __name__ == "__main__":
+    for part in (dimer, cavity, single_file, start_up, memory):
+        if part.__name__ in sys.argv or not sys.argv[1:]:
+            part()
