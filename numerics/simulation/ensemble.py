@@ -106,6 +106,6 @@ def _kernel_and_room(model: Model) -> tuple[Any, Any]:
             registers, np.empty((m + 1, LANES)), np.empty(d), np.zeros(m), winners
         )
         return polyhedron.advance, room
-    rows = [np.zeros((n, LANES)) for n in (d, d, m, 3)]
+    rows: list[ndarray] = [np.zeros((n, LANES)) for n in (d, d, m, 3)]
     rows += [*np.zeros((3, LANES), np.uint32), np.empty(d)]
     return curved.advance, curved.Room(registers, model.shape.registers(), *rows)

@@ -23,7 +23,7 @@ _KERNELS = fingerprint(Path(__file__).parent)
 
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
     return numba.njit(function, **options)
 
 
