@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from numerics import plots as plots
     from numerics.comparison.check import check as check
     from numerics.evaluation.double import to_function as to_function
     from numerics.evaluation.precise import evaluate as evaluate
@@ -21,10 +22,12 @@ _HOMES = {
     "verify": "verification.verify",
 }
 
-__all__ = ["check", "evaluate", "invert", "simulate", "to_function", "verify"]
+__all__ = ["check", "evaluate", "invert", "plots", "simulate", "to_function", "verify"]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("numerics.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'numerics' has no attribute {name!r}")
     return getattr(import_module(f"numerics.{_HOMES[name]}"), name)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from sympy import (
+    Abs,
     Dummy,
     Eq,
     Expr,
@@ -43,7 +44,7 @@ def wall_drift(problem: Problem) -> Result:
     return _at_walls(
         problem,
         "wall_drift",
-        Local("wall_drift", "𝐯_B"),
+        Local("wall_drift", "𝐯_{B}"),
         "The part of $𝐃𝐧$ that lies along the wall is",
         # On the wall n.dot(n) is 1. Keeping it lets the two terms factor on a sphere.
         lambda Dn, n, phi: Dn * n.dot(n) - n * n.dot(Dn),
@@ -97,7 +98,7 @@ def _at_walls(
     x, levels = problem.coordinates, problem.levels
     normals = [unit_normal(phi, x) for phi in levels]
     columns = [
-        value(push(problem.diffusion, n), n, phi).applyfunc(tidy)
+        value(push(problem.diffusion, n), n, phi).applyfunc(_real_tidy)
         for n, phi in zip(normals, levels, strict=True)
     ]
     formula = Matrix.hstack(*columns)
@@ -113,7 +114,7 @@ def _at_walls(
         "normal",
         "The inward unit normal is the normalised gradient of the wall's inequality"
         + (", with a column for each wall:" if notes else ":"),
-        (Local("n", "𝐧"), Matrix.hstack(*normals).applyfunc(tidy)),
+        (Local("n", "𝐧"), Matrix.hstack(*normals).applyfunc(_real_tidy)),
     )
     steps.add(f"{name} here", sentence, (symbol, formula), check=check)
     on_wall = (Eq(*problem.walls[0].args),) if curved and len(levels) == 1 else ()
@@ -127,6 +128,10 @@ def _at_walls(
         on_wall,
         notes=notes,
     )
+
+
+def _real_tidy(expr: Expr) -> Expr:
+    return _as_real(tidy, expr) if expr.has(Abs) else tidy(expr)
 
 
 def _skew(a: Matrix, b: Matrix) -> Matrix:

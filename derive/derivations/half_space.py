@@ -110,13 +110,12 @@ def density(problem: Problem) -> Result:
 
     def residuals() -> list[Expr]:
         known, T = rotated.shorthands | definitions, rotated.tangents
-        factor_, normal = expanded(gaussian, known), expanded(alpha, known)
-        bare = {bell: 1 for bell in factor_.atoms(exp)}
-        return [
-            (factor_.diff(t) - fokker_planck(D, b, factor_, x)).xreplace(bare),
-            push(D, rotated.n).dot(gradient(factor_, x)).xreplace(bare),
-            (T.T * inverse * T).det("berkowitz") - normal / volume,
-        ]
+        free, normal = expanded(gaussian, known), expanded(alpha, known)
+        equation = free.diff(t) - fokker_planck(D, b, free, x)
+        slope = push(D, rotated.n).dot(gradient(free, x))
+        bare = {bell: S.One for bell in (equation + slope).atoms(exp) if bell.has(t)}
+        width = (T.T * inverse * T).det("berkowitz") - normal / volume
+        return [equation.xreplace(bare), slope.xreplace(bare), width]
 
     steps = Steps("The density in time")
     if definitions:

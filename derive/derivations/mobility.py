@@ -1,5 +1,7 @@
 """When the dimer moves against the force, and how that depends on the way its particles collide."""
 
+from functools import lru_cache
+
 from sympy import ImmutableMatrix, Symbol, diag, factor, fraction, solve, symbols
 
 from derive.derivations.centre_of_mass import BATHS, CENTRE, GAP, bound, gamma_A, gamma_B
@@ -9,6 +11,7 @@ from derive.problems.problem import Problem
 from derive.symbols import Local
 
 
+@lru_cache(maxsize=4)
 def mobility(dimer: Problem) -> tuple[Step, ...]:
     D, b, v = dimer.diffusion, dimer.drift, bound(dimer.cm_velocity._formula)
     response, positive = fraction(factor(v * sum(b)))

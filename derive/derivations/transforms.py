@@ -11,6 +11,7 @@ from sympy import (
     I,
     ImmutableMatrix,
     Mul,
+    S,
     count_ops,
     exp,
     expand,
@@ -71,7 +72,7 @@ def frame(problem: Problem) -> Frame:
     Q, dQ, ddQ = (P_hat_tilde.diff(w, order) for order in range(3))
 
     def fourier(linear: Expr) -> Expr:
-        return by_derivative(linear.subs(P, wave * Q).doit().xreplace({wave: 1}))
+        return by_derivative(linear.subs(P, wave * Q).doit().xreplace(dict.fromkeys(u, S.Zero)))
 
     ode, robin = fourier(rate - s * P), fourier(-2 * current(D_y, b_y, P, y)[-1])
     named = {beta: ode.coeff(dQ), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
@@ -82,9 +83,9 @@ def frame(problem: Problem) -> Frame:
         """Linear operators with constant coefficients are equal if they are so on exponentials."""
         z = Matrix(symbols(f"z:{len(x)}", cls=Local))
         probe_x, probe_y = exp((rotation.T * z).dot(x)), exp(z.dot(y))
-        before = original.subs(unknown("P")(*x), probe_x).doit().xreplace({probe_x: 1})
-        after = rotated.subs(P, probe_y).doit().xreplace({probe_y: 1})
-        return expanded(before - after, shorthands)
+        before = original.subs(unknown("P")(*x), probe_x).doit()
+        after = rotated.subs(P, probe_y).doit()
+        return expanded((before - after).xreplace(dict.fromkeys((*x, *y), S.Zero)), shorthands)
 
     P_x = unknown("P")(*x)
     steps = Steps("Along the wall and across it")

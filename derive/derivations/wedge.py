@@ -32,7 +32,7 @@ def gap_rates(problem: Problem) -> Result:
     def fluxes() -> list[Expr]:
         rates = steady(G, closing, regime.closed)[0]
         P = exp(-rates.dot(problem.levels))
-        through = N.T * current(D, b, P, x).xreplace({P: 1})
+        through = N.T * current(D, b, P, x)
         return [through[i] for i in regime.closed]
 
     steps = Steps("Long times")

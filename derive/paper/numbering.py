@@ -153,7 +153,7 @@ def _for_the_dimer(number: str, home: Result) -> Result:
     return replace(
         before,
         name=number,
-        _symbol=Local("v_t", "v_𝐭"),
+        _symbol=Local("v_t", "v_{𝐭}"),
         _formula=formula,
         _steps=(*home._steps, *(dimer.wall_density._steps if number == "8" else ())),
         _transform=None,

@@ -82,6 +82,17 @@ EQUATIONS = {
     "B7": Matrix([D_A / (D_A + D_B), -D_B / (D_A + D_B)]),
 }
 
+DEFINITIONS = {
+    "2": r"d𝐗_t = 𝐛(𝐗_t)\,dt + \sigma\,d𝐖_t",
+    "3": r"\partial_t P = -\nabla\cdot(𝐛P) + \nabla\cdot(𝐃\nabla P)",
+    "4": r"𝐧^\top 𝐉 = 0, \quad 𝐉 = 𝐛P - 𝐃\nabla P",
+    "5": r"d𝐗_t = 𝐛(𝐗_t)\,dt + \sigma\,d𝐖_t + 𝐫(𝐗_t)\,dL_t",
+    "7": r"L_t = \lim_{\epsilon\to 0}\frac{1}{\epsilon}\int_0^t I(0<\phi<\epsilon)\,𝐧^\top 𝐃𝐧\,ds",
+    "10": r"dx_i = F_i\,dt + \sqrt{2D_i}\,dW_i",
+    "A12": r"c(t) = \int_{\partial\Omega} P\,dS",
+    "B1": r"x_i' = x_i + F_i\,\Delta t + \sqrt{2D_i\,\Delta t}\,\xi_i",
+}
+
 # From the running text.
 SHORT_TIME_VELOCITY = (F_A + F_B) / 2 * t
 ONE_TEMPERATURE = (f_A + f_B) / (gamma_A + gamma_B)

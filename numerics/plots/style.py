@@ -12,6 +12,7 @@ from derive.files import whole_file
 VERMILION, BLUE, GREY, ORANGE, GREEN, PURPLE = (
     "#D55E00", "#0072B2", "#555555", "#E69F00", "#009E73", "#CC79A7",
 )  # fmt: skip
+MARKS = tuple(zip((VERMILION, BLUE, GREY, ORANGE, GREEN, PURPLE), "ovsD^P", strict=True))
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:

@@ -1,0 +1,44 @@
+"""`boundary-drift check`."""
+
+import json
+from dataclasses import asdict
+from typing import Annotated
+
+from sympy import Eq, Symbol
+from typer import Argument, Exit, Option
+
+from derive.commands.options import (
+    Json,
+    Name,
+    ProblemFile,
+    Settings,
+    problem_and_rest,
+    read_settings,
+)
+from derive.errors import InputError
+from numerics.comparison.check import check
+
+# So that a formula may start with a minus sign.
+CONTEXT = {"ignore_unknown_options": True}
+
+
+def command(
+    name: Name,
+    formula: Annotated[str, Argument(help="Plain text or LaTeX.")],
+    assume: Annotated[
+        list[str] | None, Option(metavar="COND", help="Such as 'F_w < 0'. Repeatable.")
+    ] = None,
+    path: ProblemFile = None,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Compare a formula with a result, for all values of the symbols that --set leaves open."""
+    for word in (name, formula):
+        if word.startswith("--") and word[2:3].isalpha():
+            raise InputError(f"There is no option {word}. See check --help.")
+    problem, _ = problem_and_rest(path, settings)
+    fixed = [Eq(Symbol(x), value) for x, value in read_settings(settings).items()]
+    comparison = check(problem.result(name), formula, [*(assume or ()), *fixed])
+    print(json.dumps(asdict(comparison), indent=2) if as_json else comparison)
+    if not comparison:
+        raise Exit(1)

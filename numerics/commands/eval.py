@@ -1,0 +1,88 @@
+"""`boundary-drift eval`."""
+
+import json
+import sys
+from typing import Annotated, Any
+
+import mpmath
+from sympy import Expr
+from typer import Exit, Option
+
+from derive.commands.options import (
+    Json,
+    Name,
+    ProblemFile,
+    Settings,
+    Times,
+    problem_and_rest,
+    read_times,
+)
+from derive.derivations.result import Result
+from derive.errors import InputError
+from derive.problems.entries import shown
+from derive.symbols import t
+from numerics.evaluation.precise import check_digits, entries_at, evaluate, nested, placed
+
+
+def command(
+    name: Name,
+    times: Times = None,
+    digits: Annotated[int, Option(help="Significant digits.")] = 15,
+    via: Annotated[
+        str, Option(help="formula, or talbot to invert the Laplace transform numerically.")
+    ] = "formula",
+    path: ProblemFile = None,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Give the value of a result, right to the last digit."""
+    problem, given = problem_and_rest(path, settings)
+    result = problem.result(name)
+    check_digits(digits)
+    if via not in ("formula", "talbot"):
+        raise InputError(f"--via must be formula or talbot, not {via}.")
+    if times is not None and "t" in given:
+        raise InputError("Give the time once: with --t, or with --set t=VALUE.")
+    points = [given] if times is None else [given | {"t": time} for time in read_times(times)]
+
+    record = (_by_inversion if via == "talbot" else _by_formula)(result, points, digits)
+    for note in result.notes:
+        print(note, file=sys.stderr)
+    if as_json:
+        moments = {"t": [float(point["t"]) for point in points]} if "t" in points[0] else {}
+        print(
+            json.dumps({"name": result.name, **moments, **record, "notes": result.notes}, indent=2)
+        )
+    else:
+        for point, value in zip(points, record["values"], strict=True):
+            when = f"t = {shown(point['t'])}: " if len(points) > 1 else ""
+            print(when + str(value).replace("'", ""))
+    if not all(record.get("converged", ())):
+        raise Exit(1)
+
+
+def _by_formula(result: Result, points: list[dict[str, Expr]], digits: int) -> dict[str, Any]:
+    def text(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(text, value))
+        return mpmath.nstr(value, digits).lstrip("+")
+
+    return {"values": [text(evaluate(result, digits, **point)) for point in points]}
+
+
+def _by_inversion(result: Result, points: list[dict[str, Expr]], digits: int) -> dict[str, Any]:
+    from numerics.evaluation.inverted import inverted
+    from numerics.laplace.decimals import decimals
+
+    places = [placed(result, point)[1] for point in points]
+    for place in places:
+        entries_at(result, place)
+    rows = inverted(result, places[0], [place.get(t) for place in places], digits)
+    for value in (value for row in rows for value in row if not value.converged):
+        print(f"warning: not converged at t = {shown(value.t)}: {value.note}.", file=sys.stderr)
+    texts = [[decimals(value, digits) for value in row] for row in rows]
+    return {
+        "values": [nested([value for value, _ in row], result.shape) for row in texts],
+        "errors": [nested([error for _, error in row], result.shape) for row in texts],
+        "converged": [all(value.converged for value in row) for row in rows],
+    }

@@ -1,0 +1,39 @@
+"""`boundary-drift reproduce`."""
+
+import json
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
+from numerics.commands.verify import Paths, Seed
+from numerics.report.terminal import print_report
+from numerics.verification.verify import PATHS
+
+
+def command(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write to.")],
+    path: ProblemFile = None,
+    settings: Settings = None,
+    scheme: Annotated[
+        str, Option(help="For figure 1: auto, exact, mirror, or the paper's projection.")
+    ] = "auto",
+    paths: Paths = PATHS,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Derive, verify and draw: the whole paper, or a problem of your own."""
+    from numerics.report.reproduce import reproduce
+
+    say = partial(print, file=sys.stderr)
+    report = reproduce(chosen_problem(path, settings), out, scheme, paths, seed, say)
+    if as_json:
+        print(json.dumps(report.record(), indent=2))
+    else:
+        print_report(report)
+    say(f"Open {out / 'report.html'}.")
+    if not report.ok:
+        raise Exit(1)

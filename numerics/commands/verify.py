@@ -1,0 +1,34 @@
+"""`boundary-drift verify`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
+from numerics.report.terminal import print_report
+from numerics.verification.verify import PATHS, verify
+
+Paths = Annotated[int, Option(help="Paths in each simulation.")]
+Seed = Annotated[int, Option(help="Seed of all random numbers.")]
+
+
+def command(
+    claims: Annotated[
+        Path | None, Option(metavar="FILE", help="Check the formulas in this file instead.")
+    ] = None,
+    path: ProblemFile = None,
+    settings: Settings = None,
+    paths: Paths = PATHS,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Check every result by independent routes; for the dimer, every equation of the paper too."""
+    report = verify(chosen_problem(path, settings), claims, paths=paths, rng=seed)
+    if as_json:
+        print(json.dumps(report.record(), indent=2))
+    else:
+        print_report(report)
+    if not report.ok:
+        raise Exit(1)

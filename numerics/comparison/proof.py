@@ -1,0 +1,74 @@
+"""Proving that a formula vanishes."""
+
+from typing import Any
+
+from sympy import (
+    Abs,
+    Dummy,
+    Expr,
+    I,
+    Max,
+    Min,
+    Pow,
+    S,
+    erf,
+    erfc,
+    exp,
+    expand,
+    factor,
+    factor_terms,
+    sign,
+    simplify,
+    together,
+)
+
+from derive.inversion.terms import like_terms
+from numerics.comparison.regions import Region
+
+
+def vanishes_on(formula: Expr, region: Region) -> bool:
+    """True is a proof. False only says that none was found."""
+    value = _canonical(formula.xreplace(region.values))
+    if value.has(S.NaN, S.ComplexInfinity):
+        return bool(region.borders)
+    return vanishes(value)
+
+
+def vanishes(formula: Expr) -> bool:
+    if formula == 0:
+        return True
+    # Most identities hold whatever a radical stands for, and are found much faster that way.
+    radicals = {
+        x.base: Dummy()
+        for x in formula.atoms(Pow)
+        if x.base.is_Add and x.exp.is_Rational and x.exp.q == 2
+    }
+    blind = formula.replace(
+        lambda x: x.is_Pow and x.base in radicals and x.exp.is_Rational and x.exp.q == 2,
+        lambda x: radicals[x.base] ** (2 * x.exp),
+    ).xreplace({I: Dummy()})
+    return _cancels(blind) or (blind != formula and _cancels(formula)) or simplify(formula) == 0
+
+
+def _cancels(formula: Expr) -> bool:
+    masks = {f: Dummy() for f in formula.atoms(exp, erfc)}
+    top = together(formula.xreplace(masks)).as_numer_denom()[0]
+    return not like_terms(top.xreplace({mask: f for f, mask in masks.items()}))
+
+
+def _canonical(formula: Expr) -> Expr:
+    """Arguments factored, so that equal ones look the same, and signs that are known can act."""
+
+    def rewritten(x: Any) -> Any:
+        if x.is_Relational:
+            return x.func(factor(x.lhs - x.rhs), 0)
+        if x.is_Pow and not x.exp.is_Integer:
+            # Factoring over the Gaussian integers takes seconds, and shows no sign.
+            return (factor_terms if x.base.has(I) else factor)(expand(x.base)) ** x.exp
+        if isinstance(x, erf):
+            return 1 - erfc(factor(x.args[0]))
+        if isinstance(x, erfc | Abs | sign | Max | Min):
+            return x.func(*map(factor, x.args))
+        return x
+
+    return formula.replace(lambda x: bool(x.args), rewritten)

@@ -1,0 +1,29 @@
+"""The value of a result by numerical inversion of its transform, without its closed form."""
+
+from collections.abc import Sequence
+
+from sympy import Expr
+
+from derive.derivations.result import Result
+from derive.errors import InputError
+from derive.symbols import s
+from numerics.evaluation.precise import Values
+from numerics.laplace.inversion import invert_at
+from numerics.laplace.values import Value
+
+
+def inverted(
+    result: Result, point: Values, times: Sequence[Expr], digits: int
+) -> list[list[Value]]:
+    """For each time, the values of the result's entries."""
+    if result.transform is None:
+        having = [
+            x for x in result.problem.results if result.problem.result(x).transform is not None
+        ]
+        raise InputError(
+            f"{result.name} has no Laplace transform to invert. "
+            f"Those that have one are: {', '.join(having) or 'none here'}."
+        )
+    transform = result.transform.xreplace({x: value for x, value in point.items() if x != s})
+    entries = list(transform) if transform.is_Matrix else [transform]
+    return [list(row) for row in zip(*(invert_at(F, times, digits) for F in entries), strict=True)]

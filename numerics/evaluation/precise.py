@@ -1,0 +1,116 @@
+"""The value of a result to any number of digits."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import mpmath
+from sympy import Expr, Symbol, Tuple
+
+from derive.derivations.domain import as_test, requirements
+from derive.derivations.result import Result
+from derive.derivations.shorthands import needed
+from derive.errors import InputError, suggestion
+from derive.paper.numbering import ASSUMED, PLACES
+from derive.problems.entries import entry
+from derive.symbols import s, t
+from numerics.evaluation.balls import MOST_DIGITS, Point, TooCoarse, Undefined, precisions
+
+MOST_DIGITS_ASKED = 1000
+
+Outcome = TypeVar("Outcome")
+Values = Mapping[Symbol, Expr]
+
+
+def evaluate(result: Result, /, digits: int = 15, **values: Any) -> Any:
+    """An mpmath number that is right to `digits`; for a vector or a tensor, nested lists of them.
+
+    Each symbol is passed by name. Parameters that are left out have the problem's values.
+    """
+    check_digits(digits)
+    result, point = placed(result, values)
+    return nested([number(x, point, digits) for x in entries_at(result, point)], result.shape)
+
+
+def check_digits(digits: int) -> None:
+    if not isinstance(digits, int) or not 1 <= digits <= MOST_DIGITS_ASKED:
+        raise InputError(f"digits must be from 1 to {MOST_DIGITS_ASKED}, not {digits}.")
+
+
+def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbol, Expr]]:
+    """The result for the given values, which may put it in another regime, and all its values."""
+    parameters = {x.name for x in result.problem.symbols}
+    if changed := {name: value for name, value in given.items() if name in parameters}:
+        result = result.problem.with_values(changed).result(result.name)
+    problem, whole = result.problem, Tuple(result._formula, *requirements(result))
+    used = Tuple(whole, *needed(whole, result._shorthands).values()).free_symbols
+    free = sorted(used - set(result._shorthands), key=str)
+    known = {x.name: x for x in (t, s, *problem.coordinates, *problem.symbols, *free)}
+
+    point = {**result._shorthands, **problem.parameters}
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(
+                f"there is no symbol {name} here.{suggestion(name, known)} "
+                f"The symbols are {', '.join(known)}."
+            )
+        point[known[name]] = exact = entry(value, name)
+        if not exact.is_number:
+            raise InputError(f"{name} = {value} must be a number, with no symbol in it.")
+    if missing := [x.name for x in free if x not in point]:
+        option = "--t TIMES" if missing[0] == "t" else f"--set {missing[0]}=VALUE"
+        raise InputError(f"{result.name} needs a value for {', '.join(missing)}: give {option}.")
+    return result, point
+
+
+def entries_at(result: Result, point: Values) -> list[Expr]:
+    """The formulas that apply at a point, which must meet the result's conditions."""
+    for condition in requirements(result):
+        if not holds(as_test(condition), point):
+            raise InputError(_broken(result, condition, point))
+    formula = next((x for x, where in result._edges if holds(where, point)), result._formula)
+    return list(formula) if formula.is_Matrix else [formula]
+
+
+def holds(test: Any, point: Values) -> bool:
+    return _refined(test, point, 30, lambda at: at.holds(test))
+
+
+def number(formula: Expr, point: Values, digits: int) -> Any:
+    """What cancels to MOST_DIGITS digits is zero."""
+
+    def settled(at: Point) -> Any:
+        ball = at(formula)
+        if ball.error <= abs(ball.value) * at.ctx.mpf(10) ** (-digits - 3):
+            return mpmath.mpmathify(ball.value if ball.value.imag else ball.value.real)
+        if ball.may_vanish and at.ctx.dps >= MOST_DIGITS:
+            return mpmath.mpf(0)
+        raise TooCoarse
+
+    return _refined(formula, point, digits + 20, settled)
+
+
+def nested(entries: list[Any], shape: tuple[int, ...]) -> Any:
+    if len(shape) == 2:
+        return [entries[i : i + shape[1]] for i in range(0, len(entries), shape[1])]
+    return entries if shape else entries[0]
+
+
+def _refined(formula: Any, point: Values, digits: int, job: Callable[[Point], Outcome]) -> Outcome:
+    for precision in precisions(digits):
+        try:
+            with suppress(TooCoarse):
+                return job(Point(point, precision))
+        except Undefined as error:
+            raise InputError(f"{error} has no finite value here, or is beyond range.") from None
+    raise InputError(f"{formula} cannot be evaluated here, even with {MOST_DIGITS} digits.")
+
+
+def _broken(result: Result, condition: Any, point: Values) -> str:
+    symbols = sorted(condition.free_symbols, key=str)
+    now = ", ".join(f"{x} = {float(number(x, point, 15)):.12g}" for x in symbols)
+    relation = f"{condition.lhs} {condition.rel_op} {condition.rhs}"
+    message = f"{result.name} holds only where {relation}. Now {now}."
+    if result.name in PLACES and condition in ASSUMED:
+        message += f" The paper assumes that; {PLACES[result.name].result} holds without it."
+    return message

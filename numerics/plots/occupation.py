@@ -1,0 +1,63 @@
+"""The density at one flat wall, c(t), by three routes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from mpl_toolkits.axes_grid1 import make_axes_locatable
+from sympy import Rational
+
+from derive.problems.dimer import Dimer
+from derive.problems.problem import Problem
+from numerics.evaluation.double import to_function
+from numerics.evaluation.inverted import inverted
+from numerics.evaluation.precise import evaluate
+from numerics.plots.style import BLUE, GREY, VERMILION, axes
+from numerics.simulation.run import simulate
+from numerics.verification.scales import across, arrival_time
+
+_WINDOWS, _BATCHES = 16, 20
+
+
+def wall_density(
+    problem: Problem | None = None, ax: Axes | None = None, *, paths: int = 10**5, rng: Any = 0
+) -> Axes:
+    """The closed form, Talbot inversion and Monte Carlo, with their differences in a panel below."""
+    problem, rng = problem or Dimer(), np.random.default_rng(rng)
+    result = problem.wall_density
+    problem.numeric()
+    width = arrival_time(problem) / 4
+    ends = np.arange(_WINDOWS + 1) * float(width)
+    times = [width * (i + Rational(1, 2)) for i in range(_WINDOWS)]
+    t = np.array(times, dtype=float)
+
+    exact = [evaluate(result, 30, t=time) for time in times]
+    talbot = [row[0] for row in inverted(result, problem.parameters, times, 15)]
+    miss = [
+        float(abs(x.value - y)) if x.converged else np.nan
+        for x, y in zip(talbot, exact, strict=True)
+    ]
+    # Monte Carlo sees the local time, and so the mean of c over each window between two times.
+    runs = [simulate(problem, ends, paths // _BATCHES + 1, rng=rng) for _ in range(_BATCHES)]
+    per_push = across(problem)[0] * float(width)
+    batches = np.diff([run.local_time[:, 0] for run in runs]) / per_push
+    simulated, error = batches.mean(axis=0), batches.std(axis=0, ddof=1) / np.sqrt(_BATCHES)
+    averaged = np.diff(to_function(problem.local_time)(t=ends)) / per_push
+
+    ax = axes(ax, (6.4, 5))
+    below = make_axes_locatable(ax).append_axes("bottom", "55%", pad=0.12, sharex=ax)
+    fine = np.linspace(t[0] / 4, ends[-1], 400)
+    ax.plot(fine, to_function(result)(t=fine), color=GREY, label="closed form")
+    values = [float(x.value) if x.converged else np.nan for x in talbot]
+    ax.plot(t, values, "o", color=BLUE, markerfacecolor="none", markersize=8, label="Talbot")
+    ax.errorbar(t, simulated, error, fmt=".", color=VERMILION, label="Monte Carlo, over a window")
+    ax.set_ylabel("density at the wall $c(t)$")
+    ax.tick_params(labelbottom=False)
+    ax.legend(frameon=False, fontsize="small")
+    below.plot(t, miss, "o", color=BLUE, markerfacecolor="none")
+    below.plot(t, np.abs(simulated - averaged), ".", color=VERMILION)
+    below.plot(t, error, ":", color=VERMILION, label="one standard error")
+    below.set_yscale("log", nonpositive="mask")
+    below.set(xlabel="time $t$", ylabel="|difference|")
+    below.legend(frameon=False, fontsize="small", loc="center right")
+    return ax

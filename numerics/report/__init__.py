@@ -1,0 +1,1 @@
+"""A verification and its figures, for people to read."""

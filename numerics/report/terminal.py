@@ -1,0 +1,32 @@
+"""A report in a terminal."""
+
+from io import StringIO
+
+from rich.box import SIMPLE_HEAD
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from numerics.report.cells import cell, notes, routes
+from numerics.verification.report import Report
+
+_STYLES = {"pass": "green", "fail": "bold red", "inconclusive": "yellow", "": ""}
+
+
+def print_report(report: Report, console: Console | None = None) -> None:
+    console = console or Console(highlight=False, markup=False, emoji=False)
+    table = Table("", *routes(report), box=SIMPLE_HEAD, show_edge=False, padding=0)
+    table.columns[0].overflow = "fold"
+    for row in report.rows:
+        cells = [cell(row, route) for route in routes(report)]
+        texts = [Text.assemble((so, _STYLES[so]), f" {how}".rstrip()) for so, how in cells]
+        table.add_row(Text(row.id), *([Text("definition", "dim")] if row.defines else texts))
+    console.print(table)
+    for note in notes(report):
+        console.print(Text(f"\n{note}"))
+
+
+def report_text(report: Report) -> str:
+    stream = StringIO()
+    print_report(report, Console(file=stream, width=100, force_jupyter=False))
+    return stream.getvalue()

@@ -1,0 +1,219 @@
+"""What we found in the paper beside its formulas. Each finding stands on checks that run."""
+
+from dataclasses import dataclass, replace
+from math import sqrt
+from random import Random
+from typing import Any
+
+import numpy as np
+from sympy import ImmutableMatrix, Symbol
+
+from derive.derivations.centre_of_mass import step_of
+from derive.derivations.distance import c
+from derive.derivations.mobility import mobility
+from derive.derivations.step import Step
+from derive.paper import printed
+from derive.paper.printed import D_A, D_B, F_A, F_B, x_A0, x_B0
+from derive.problems.dimer import Dimer
+from derive.symbols import t
+from numerics.comparison.compare import paired, survey
+from numerics.comparison.regions import regions
+from numerics.comparison.samples import points
+from numerics.evaluation.precise import evaluate, holds
+from numerics.simulation.run import simulate
+from numerics.verification.bias import OVERSHOOT, projected_gap
+from numerics.verification.long_times import late_run, slope
+from numerics.verification.one_wall import CENTRE, GAP, mean_along
+from numerics.verification.paper import against_derived, curves
+from numerics.verification.scales import gaps_of
+from numerics.verification.symbolic import proof_check, step_checks
+from numerics.verification.verdicts import Check, judged
+
+_BOUND = (D_A > 0, D_B > 0, F_A < F_B)
+_SETTLED = 6  # By this time the first curve's mean gap is within 1e-4 of its limit.
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A note on the paper. It is `confirmed` if all of its checks pass, and never fails a report."""
+
+    id: str
+    text: str
+    checks: tuple[Check, ...]
+
+    @property
+    def confirmed(self) -> bool:
+        return all(check.verdict == "pass" for check in self.checks)
+
+
+def findings(paths: int, rng: Any) -> list[Finding]:
+    rng = np.random.default_rng(rng)
+    found = [
+        negative_mobility(paths, rng),
+        short_times(),
+        units(),
+        missing_hat(),
+        cross_reference(),
+        mean_gap(paths, rng),
+        projection_bias(paths, rng),
+        push_direction(),
+    ]
+    return [replace(x, checks=tuple(replace(c, id=x.id) for c in x.checks)) for x in found]
+
+
+def negative_mobility(paths: int, rng: Any) -> Finding:
+    response, example = _step("negative mobility").equations[0].lhs, curves()[-1]
+    (region,) = regions((D_A, D_B, F_A, F_B), _BOUND)
+    against = [x for x in points(region, 200, Random(0)) if holds(response < 0, x)]
+    necessary = bool(against) and all(holds(printed.NEGATIVE_MOBILITY, x) for x in against)
+    meets = holds(printed.NEGATIVE_MOBILITY, example.parameters)
+    velocity, late = float(evaluate(example.cm_velocity)), late_run(example, paths, rng)
+    follows = velocity * sum(printed.FORCES.values()) > 0
+    return Finding(
+        "negative-mobility",
+        "The inequality for negative mobility is necessary, but not sufficient: the (0.25, 0.5) "
+        f"curve of Fig. 1 meets it, and moves with the force at the velocity {velocity:.4f}. For "
+        f"F_A < F_B the exact condition is {response} < 0.",
+        (
+            *step_checks({"": [_step("negative mobility")]}, Dimer()),
+            _fact(
+                necessary,
+                f"the inequality holds at all {len(against)} random points of negative mobility",
+            ),
+            _fact(meets and follows, "the curve meets the inequality, and moves with the force"),
+            judged("", "its late velocity", *slope(late, *mean_along(late, CENTRE)), velocity),
+        ),
+    )
+
+
+def short_times() -> Finding:
+    dimer = Dimer()
+    velocity = dimer.result("13")._formula.subs(c, dimer.result("A15").expr)
+    as_printed = paired(velocity, printed.SHORT_TIME_VELOCITY, ())
+    return Finding(
+        "short-times",
+        f"The short-time law mixes a velocity with a displacement. The velocity is {velocity}; "
+        "with the factor t, as printed, it is the displacement.",
+        (
+            _fact(bool(survey(as_printed).counterexample), "the printed law is not the velocity"),
+            proof_check(
+                "", paired(velocity * t, printed.SHORT_TIME_VELOCITY, ()), "it less velocity × t"
+            ),
+        ),
+    )
+
+
+def units() -> Finding:
+    dimer, scale = Dimer(), Symbol("scale", positive=True)
+    rescaled = {x: scale * x for x in (F_A, F_B, x_A0, x_B0)} | {
+        x: scale**2 * x for x in (D_A, D_B)
+    }
+    terms = ImmutableMatrix([dimer.v_B.expr, dimer.v_B.expr * dimer.wall_density.expr])
+    expected = ImmutableMatrix([scale**2 * terms[0], scale * terms[1]])
+    pair = paired(terms.xreplace(rescaled), expected, dimer.conditions)
+    return Finding(
+        "units",
+        "In Eq. 9, tᵀDn has the units of D, and cannot be added to tᵀb. It is a velocity only once "
+        "it is multiplied by the density at the wall, as in Eqs. 8 and 13.",
+        (
+            proof_check(
+                "",
+                pair,
+                "under a change of length unit ℓ, v_B less ℓ² v_B, and v_B c less ℓ v_B c,",
+            ),
+        ),
+    )
+
+
+def missing_hat() -> Finding:
+    differs = survey(against_derived("A4", printed.A4_AS_PRINTED)).counterexample
+    restored = against_derived("A4", printed.EQUATIONS["A4"])
+    return Finding(
+        "missing-hat",
+        "In A4 the second derivative in w lacks its hat. The row for A4 has it restored.",
+        (
+            _fact(bool(differs), "as printed, A4 differs from the derived equation"),
+            proof_check("", restored, "with the hat, printed less derived"),
+        ),
+    )
+
+
+def cross_reference() -> Finding:
+    steps = [step_of(Dimer().wall_density_laplace, x) for x in ("chain rule", "wall condition")]
+    return Finding(
+        "cross-reference",
+        "The text before A3 means A1, not A2: A3 is A1 in the new coordinates, and A2 becomes A8.",
+        tuple(step_checks({"": steps}, Dimer())),
+    )
+
+
+def mean_gap(paths: int, rng: Any) -> Finding:
+    gap, dimer = _step("steady gap").equations[0].rhs, Dimer()
+    run = simulate(dimer, [100], paths, scheme="exact", rng=rng)
+    stated = paired(gap, (D_A + D_B) / (F_B - F_A), _BOUND)
+    return Finding(
+        "mean-gap",
+        "The Supplemental Material never gives the mean gap that the main text refers to. It is "
+        "(D_A + D_B)/(F_B - F_A).",
+        (
+            proof_check("", stated, "this less the derived gap"),
+            judged(
+                "", "the late gap", *mean_along(run, GAP), float(gap.xreplace(dimer.parameters))
+            ),
+        ),
+    )
+
+
+def projection_bias(paths: int, rng: Any) -> Finding:
+    dimer, dt = curves()[0], printed.STEP
+    gaps = gaps_of(dimer)
+    G, mu = gaps.G[0, 0], gaps.mu[0]
+    exact = float(evaluate(dimer.gap_mean, t=_SETTLED))
+    bias, finer = (projected_gap(G, mu, h) + G / mu for h in (dt, dt / 100))
+    leading = -OVERSHOOT * sqrt(2 * G * dt)
+    # Only the push differs between the schemes, and it moves the centre by this much per unit gap.
+    r = np.array(evaluate(dimer.reflection), dtype=float)
+    run = simulate(dimer, [_SETTLED], paths // 2 + 1, scheme="projection", dt=dt, rng=rng)
+    # The next term is of order dt, and so of order √dt beside the leading one.
+    is_root = abs(bias / leading - 1) < sqrt(dt) and abs(10 * finer / leading - 1) < sqrt(dt / 100)
+    return Finding(
+        "projection-bias",
+        f"The scheme of Section B is biased by order √Δt. At Δt = {dt} the steady gap of the "
+        f"(0.5, 0.25) curve is {100 * bias * mu / G:.1f}% low, and ⟨X_cm⟩ is off by "
+        f"{bias * (r @ CENTRE) / (r @ GAP):.4f}. The leading term in the gap is "
+        f"{OVERSHOOT:.4f}·√(2(D_A + D_B)Δt).",
+        (
+            _fact(
+                is_root,
+                f"Spitzer's sum gives the bias {bias:.5f}, and the leading term {leading:.5f}",
+            ),
+            judged(
+                "", "the scheme's gap against the biased one", *mean_along(run, GAP), exact + bias
+            ),
+        ),
+    )
+
+
+def push_direction() -> Finding:
+    steps = [_step("any push"), _step("stiff potential")]
+    general, stiff = (step.equations[0].rhs for step in steps)
+    return Finding(
+        "push-direction",
+        f"Eq. 15 assumes that collisions push along Dn. A push along (p_A, p_B) gives the velocity "
+        f"{general}. Along mobility·n, as a stiff pair potential pushes, that is {stiff} at any "
+        "temperatures.",
+        (
+            *step_checks({"": steps}, Dimer()),
+            proof_check(
+                "", paired(stiff, printed.ONE_TEMPERATURE, ()), "that less the equilibrium velocity"
+            ),
+        ),
+    )
+
+
+def _step(operation: str) -> Step:
+    return next(step for step in mobility(Dimer()) if step.operation == operation)
+
+
+def _fact(is_true: bool, detail: str) -> Check:
+    return Check("", "numeric", "pass" if is_true else "fail", detail)

@@ -1,0 +1,87 @@
+"""What a verification found."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from derive.problems.problem import Problem
+from numerics.verification.verdicts import Check, Verdict
+
+if TYPE_CHECKING:
+    from numerics.verification.findings import Finding
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Row:
+    """An equation, a result or a claim. A definition has no checks, and says what it defines."""
+
+    id: str
+    checks: tuple[Check, ...]
+    defines: str | None = None
+
+    @property
+    def verdict(self) -> str:
+        worst: list[Verdict] = ["fail", "inconclusive", "pass"]
+        return next((v for v in worst if any(c.verdict == v for c in self.checks)), "definition")
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """`skipped` says what could not be checked, and why. Findings are notes, and leave `ok` alone."""
+
+    problem: Problem
+    rows: tuple[Row, ...]
+    seed: int
+    paths: int
+    findings: tuple[Finding, ...] = ()
+    skipped: tuple[str, ...] = field(default=())
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return tuple(check for row in self.rows for check in row.checks)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every check passed. One that is inconclusive has not."""
+        return all(check.verdict == "pass" for check in self.checks)
+
+    @property
+    def summary(self) -> str:
+        count = Counter(check.verdict for check in self.checks)
+        return (
+            f"{count['pass']} of {len(self.checks)} checks pass, {count['fail']} fail, and "
+            f"{count['inconclusive']} are inconclusive."
+        )
+
+    def record(self) -> dict[str, Any]:
+        """As `verify --json` prints it."""
+        return {
+            "ok": self.ok,
+            "checks": [asdict(check) for check in self.checks],
+            "equations": [
+                {"id": x.id, "verdict": x.verdict, "defines": x.defines} for x in self.rows
+            ],
+            "findings": [asdict(x) | {"confirmed": x.confirmed} for x in self.findings],
+            "skipped": list(self.skipped),
+            "problem": self.problem.name,
+            "parameters": {x.name: str(value) for x, value in self.problem.parameters.items()},
+            "seed": self.seed,
+            "paths": self.paths,
+            "version": version("boundary-drift"),
+            "format": FORMAT,
+        }
+
+    def __repr__(self) -> str:
+        from numerics.report.terminal import report_text
+
+        return report_text(self)
+
+    def _repr_html_(self) -> str:
+        from numerics.report.notebook import report_table
+
+        return report_table(self)

@@ -1,0 +1,85 @@
+"""Every check that applies to a problem."""
+
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from derive.derivations.collision import collision
+from derive.derivations.distance import toward_the_wall
+from derive.paper import printed
+from derive.paper.numbering import DEFINITIONS, NUMBERS
+from derive.problems.dimer import Dimer
+from derive.problems.problem import Problem
+from numerics.simulation.request import seed_of, whole
+from numerics.verification.claims import claim_checks
+from numerics.verification.report import Report, Row
+from numerics.verification.symbolic import step_checks
+from numerics.verification.verdicts import Check
+
+PATHS = 10**5
+FEWEST_PATHS = 2000  # Fewer do not give standard errors that a verdict can rest on.
+
+
+def verify(
+    problem: Problem | None = None,
+    claims: str | PathLike[str] | None = None,
+    *,
+    paths: int = PATHS,
+    rng: Any = 0,
+) -> Report:
+    """Check a problem's results by independent routes; for the dimer, the paper's formulas too.
+
+    With a file of `claims`, check those alone. `paths` is the most that one simulation may use.
+    """
+    problem, seed = problem or Dimer(), seed_of(rng)
+    paths = whole(paths, "paths", least=FEWEST_PATHS)
+    if claims is not None:
+        return Report(problem, _rows(claim_checks(claims, problem)), seed, paths)
+
+    streams = np.random.default_rng(seed).spawn(3)
+    checks = step_checks({x: problem.result(x).steps for x in problem.results}, problem)
+    numbers, skipped = _by_numbers(problem, paths, streams[0])
+    if not isinstance(problem, Dimer):
+        return Report(problem, _rows(checks + numbers), seed, paths, (), skipped)
+
+    from numerics.verification.findings import findings
+
+    rows = (*_paper_rows(problem, paths, seed, streams[1]), *_rows(checks + numbers))
+    return Report(problem, rows, seed, paths, tuple(findings(paths, streams[2])), skipped)
+
+
+def _by_numbers(problem: Problem, paths: int, rng: Any) -> tuple[list[Check], tuple[str, ...]]:
+    from numerics.verification import curved, long_times, one_wall
+
+    if missing := [x.name for x in problem.symbols if x not in problem.parameters]:
+        return [], (f"Checks by numbers need a value for {', '.join(missing)}.",)
+    if "velocity" not in problem.results:
+        if problem.start is None:
+            return [], ("Checks by simulation need a start.",)
+        return curved.steady_checks(problem, rng), ()
+
+    checks = []
+    if "mean" in problem.results:
+        checks += one_wall.talbot_checks(problem) + one_wall.simulation_checks(problem, paths, rng)
+    try:
+        return checks + long_times.long_time_checks(problem, paths, rng), ()
+    except long_times.Unreachable as reason:
+        return checks, (f"The long-time results were not simulated: {reason}.",)
+
+
+def _paper_rows(dimer: Problem, paths: int, seed: int, rng: Any) -> list[Row]:
+    from numerics.verification import paper
+
+    claims = printed.EQUATIONS
+    checks = [check for x in claims for check in paper.formula_checks(x, claims[x], seed)]
+    # These steps lead to no result of their own.
+    early, late = toward_the_wall()[1:]
+    checks += step_checks({"A15": [early], "A16": [late], "B5": collision(dimer)}, dimer)
+    checks += paper.talbot_checks(claims, dimer) + paper.simulation_checks(claims, paths, rng)
+    return [Row(x, tuple(c for c in checks if c.id == x), DEFINITIONS.get(x)) for x in NUMBERS]
+
+
+def _rows(checks: list[Check]) -> tuple[Row, ...]:
+    ids = dict.fromkeys(check.id for check in checks)
+    return tuple(Row(id, tuple(check for check in checks if check.id == id)) for id in ids)
