@@ -1,6 +1,7 @@
 """Numbers, formulas, vectors and tensors as people pass them, made exact SymPy."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from numbers import Number
 from typing import Any
 
@@ -38,6 +39,7 @@ def vector(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> I
     if len(entries) != size:
         raise InputError(
             f"{key} = {entries} has {len(entries)} entries, but there are {size} coordinates."
+            + _comma_hint(entries, size)
         )
     return ImmutableMatrix(entries)
 
@@ -53,6 +55,7 @@ def tensor(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> I
     if len(matrix) != size or any(len(row) != size for row in matrix):
         raise InputError(
             f"{key} = {matrix} must have {size} rows of {size} entries, one for each coordinate."
+            + _comma_hint(max(matrix, key=len), size)
         )
     return ImmutableMatrix(matrix)
 
@@ -81,7 +84,18 @@ def symbols_in(values: Any) -> set[Symbol]:
 
 def shown(value: Expr) -> str:
     """A value as a message should quote it."""
-    return str(value) if value.is_Integer or not value.is_number else f"{complex(value).real:.12g}"
+    if not value.is_number or (value.is_Integer and abs(value) < 10**20):
+        return str(value)
+    number = complex(value).real
+    return f"{number:.12g}" if 1e-300 < abs(number) < 1e300 else str(value.evalf(12))
+
+
+def _comma_hint(entries: list[Expr], size: int) -> str:
+    """[0,5, 1] has three entries."""
+    pairs = [(a, b) for a, b in pairwise(entries) if a.is_Integer and b.is_Integer and b > 0]
+    if len(entries) <= size or not pairs:
+        return ""
+    return " If {0},{1} has a decimal comma, write {0}.{1}.".format(*pairs[0])
 
 
 def _decimal(x: Float) -> Rational:

@@ -5,11 +5,22 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import mpmath
-from sympy import Expr, ImmutableMatrix, S, simplify
+from sympy import (
+    Expr,
+    ImmutableMatrix,
+    S,
+    cancel,
+    denom,
+    numer,
+    postorder_traversal,
+    simplify,
+    together,
+)
 
 from derive.errors import InputError
 from derive.problems.entries import shown
 from derive.problems.walls import flat_normal, gradient
+from derive.reading.limits import check_power
 
 if TYPE_CHECKING:
     from derive.problems.problem import Problem
@@ -46,6 +57,7 @@ def _check_values(problem: Problem) -> None:
     }
     for key, entries in given.items():
         for formula in set(entries):
+            _check_powers(problem, formula, key)
             value = formula.xreplace(problem.parameters)
             if value.has(S.NaN, S.ComplexInfinity) or (value.is_number and not value.is_real):
                 raise InputError(
@@ -54,6 +66,16 @@ def _check_values(problem: Problem) -> None:
     for x, value in problem.parameters.items():
         if any(getattr(value, f"is_{fact}") is (not so) for fact, so in x.assumptions0.items()):
             raise InputError(f"{x} = {shown(value)} contradicts what was assumed of the symbol.")
+
+
+def _check_powers(problem: Problem, formula: Expr, key: str) -> None:
+    """The limits on a formula hold also when its values are put in."""
+    for power in postorder_traversal(formula):
+        if power.is_Pow and power.exp.free_symbols & set(problem.parameters):
+            try:
+                check_power(*(x.xreplace(problem.parameters) for x in power.args))
+            except InputError as error:
+                raise InputError(f"{key}: in {power}, {error}.{_now(problem, power)}") from None
 
 
 def _check_diffusion(problem: Problem) -> None:
@@ -136,7 +158,8 @@ def _check_tangent(problem: Problem, tangent: ImmutableMatrix) -> None:
     for wall, phi in zip(problem.walls, problem.levels, strict=True):
         across = simplify(tangent.dot(gradient(phi, problem.coordinates)))
         # A multiple of φ vanishes on the wall, which is all that is asked.
-        if across != 0 and simplify(across / phi).free_symbols & set(problem.coordinates):
+        remainder = denom(cancel(numer(together(across)) / numer(together(phi))))
+        if remainder.free_symbols & set(problem.coordinates):
             raise InputError(
                 f"tangent = {list(tangent)} is not tangent to the wall {wall}: "
                 f"its product with the wall's normal is {across}, not 0."

@@ -1,5 +1,6 @@
 """Claims files: formulas that someone wants checked."""
 
+from collections import Counter
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -21,13 +22,13 @@ class Claim:
 
 
 def load_claims(path: str | PathLike[str]) -> list[Claim]:
+    """Read the claims of a TOML file. Their formulas stay text until a problem is chosen."""
     try:
-        tables = listed(with_known_keys(read_toml(Path(path)), ["claim"]).get("claim", []))
+        tables = listed(read_toml(Path(path), ["claim"]).get("claim", []))
         if not tables or not all(isinstance(table, dict) for table in tables):
             raise InputError("there is no [[claim]] table.")
         claims = [_claim(table, number) for number, table in enumerate(tables, 1)]
-        ids = [claim.id for claim in claims]
-        if twice := [id for id in ids if ids.count(id) > 1]:
+        if twice := [id for id, n in Counter(claim.id for claim in claims).items() if n > 1]:
             raise InputError(f"two claims have the id {twice[0]}.")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -35,12 +36,21 @@ def load_claims(path: str | PathLike[str]) -> list[Claim]:
 
 
 def _claim(table: dict[str, Any], number: int) -> Claim:
-    table = with_known_keys(table, (*REQUIRED, "assume"))
-    if missing := [key for key in REQUIRED if key not in table]:
-        raise InputError(f"claim {table.get('id', number)} has no {missing[0]}.")
-    id, result, formula = (_text(table[key]).strip() for key in REQUIRED)
-    return Claim(id, result, formula, tuple(map(_text, listed(table.get("assume", [])))))
+    try:
+        table = with_known_keys(table, (*REQUIRED, "assume"))
+        id, result, formula = (_text(table.get(key, ""), key) for key in REQUIRED)
+        for key, text in zip(REQUIRED, (id, result, formula), strict=True):
+            if not text:
+                raise InputError(f"it has no {key}.")
+        assume = (_text(condition, "assume") for condition in listed(table.get("assume", [])))
+        return Claim(id, result, formula, tuple(filter(None, assume)))
+    except InputError as error:
+        raise InputError(f"claim {table.get('id') or f'number {number}'}: {error}") from None
 
 
-def _text(value: Any) -> str:
-    return f"[{', '.join(map(_text, value))}]" if isinstance(value, list) else str(value)
+def _text(value: Any, key: str) -> str:
+    if isinstance(value, list) and key == "formula":
+        return f"[{', '.join(_text(x, key) for x in value)}]"
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{key} must be text in quotes, not {value}.")
+    return str(value).replace("\N{NO-BREAK SPACE}", " ").strip()

@@ -9,6 +9,7 @@ from sympy import And, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
+from derive.patience import within
 from derive.reading import limits
 from derive.reading.grammar import Builder, as_value, parser
 from derive.reading.layout import is_latex, sides, without_layout
@@ -85,9 +86,12 @@ def _read(text: str, latex: bool, symbols: Symbols, spellings: Spellings) -> Any
             raise stopped(text, len(text.rstrip()), "the formula ends too early") from None
         raise stopped(text, error.token.start_pos, f"{error.token} is not expected") from None
     try:
-        return Builder(text, names).build(tree)
+        built = within(limits.SECONDS, lambda: Builder(text, names).build(tree), None)
     except RecursionError:
         raise InputError(f"the formula is nested beyond the limit of {limits.NESTING}.") from None
+    if built is None:
+        raise InputError(f"working the formula out is beyond the limit of {limits.SECONDS} s.")
+    return built
 
 
 def _value(text: str, built: Any) -> Any:

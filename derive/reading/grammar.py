@@ -79,8 +79,14 @@ class Builder:
         parts = tree.children
         if tree.data == "power" and _lacks_brackets(parts[0]):
             raise self.error(parts[1], "the function's argument is ambiguous. Put it in brackets")
+        if tree.data == "power" and _is_marked_with_zero(parts[0], parts[2]):
+            raise self.error(parts[1], "^0 is ambiguous: as a power it gives 1. For a name, use _0")
         if tree.data != "term":
             return
+        for left, sign, right in zip(parts, parts[1:], parts[2:], strict=False):
+            divides = getattr(sign, "type", None) == "OVER" and _is_call(left)
+            if divides and _lacks_brackets(left) and not _is_call(right):
+                raise self.error(sign, "the function's argument is ambiguous. Put it in brackets")
         for i, (left, right) in enumerate(pairwise(parts)):
             if isinstance(left, Token) or isinstance(right, Token):
                 continue
@@ -133,12 +139,19 @@ class Builder:
             for before, part in pairwise((None, *parts))
             if not isinstance(part, Token)
         ]
+        limits.check_roots(factors)
         return _combined(sp.Mul, factors)
 
     def power(self, base: Any, _: str, exponent: Any) -> sp.Expr:
         if base is sp.E:
             return self.call("exp", exponent)
         limits.check_power(_scalar(base), _scalar(exponent))
+        number, rest = base.as_coeff_Mul()
+        if exponent.is_Rational and exponent.q > limits.EXPONENT and abs(number) not in (0, 1):
+            # For 24^0.723456789, SymPy would multiply out 2^170370367 · 3^723456789.
+            primes = sp.factorrat(abs(number), limit=2**15).items()
+            powers = (sp.Integer(p) ** (n * exponent) for p, n in primes)
+            return sp.Mul(*powers) * (sp.sign(number) * rest) ** exponent
         return base**exponent
 
     def fraction(self, _: str, top: Any, bottom: Any) -> Any:
@@ -156,6 +169,8 @@ class Builder:
             return _cases(arguments)
         if len(arguments) > 1 and name not in SEVERAL_ARGUMENTS:
             raise InputError(f"{name} takes one argument")
+        if len(arguments) > limits.ARGUMENTS:
+            raise InputError(f"{name} has arguments beyond the limit of {limits.ARGUMENTS}")
         if name not in ANY_SIZE:
             limits.check_argument(_scalar(arguments[-1]))
         if name in BESSEL:
@@ -184,6 +199,19 @@ def _leaves(node: Tree | Token) -> tuple[Token, Token]:
     while isinstance(last, Tree):
         last = last.children[-1]
     return first, last
+
+
+def _is_call(node: Any) -> bool:
+    while node.data == "signed":
+        node = node.children[-1]
+    return bool(node.data == "call")
+
+
+def _is_marked_with_zero(base: Any, exponent: Any) -> bool:
+    """Whether this is x^0 or x^{(0)}, which in a manuscript is a starting value."""
+    while exponent.data == "group":
+        exponent = exponent.children[1]
+    return base.data == "name" and exponent.data == "number" and exponent.children[0] == "0"
 
 
 def _lacks_brackets(node: Any) -> bool:

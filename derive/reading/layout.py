@@ -20,6 +20,8 @@ _LAYOUT = re.compile(
     """,
     re.VERBOSE,
 )
+_BRACES = r"\{[^{}]*\}"
+_RAISED_FIRST = re.compile(rf"(\^(?:[0-9O]|{_BRACES}))(_(?:{_BRACES}|[^\W_](?!\w)))")
 _RELATION = re.compile(
     r"(?P<open>\{|\\begin\{cases\})|(?P<close>\}|\\end\{cases\})"
     r"|(?P<relation>(?<![<>!=]):?=(?!=)|->|[→≈∼]|\\(?:simeq|sim|approx|equiv|to|rightarrow)(?![a-zA-Z]))"
@@ -41,6 +43,7 @@ def is_latex(text: str) -> bool:
 def without_layout(text: str) -> str:
     if is_latex(text):
         text = _LAYOUT.sub(lambda m: (m["rows"] or "").ljust(len(m[0])), text)
+    text = _RAISED_FIRST.sub(r"\2\1", text)  # D^2_A is D_A^2.
     return text.replace("\ufeff", " ").replace("\u200b", " ")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sympy import Add, Expr, Rational, log
+from sympy import Add, Expr, Function, Mul, Rational, log
 
 from derive.errors import InputError
 
@@ -12,7 +12,10 @@ EXPONENT = 1000
 DIGITS = 1000
 ARGUMENT = 10**9
 BESSEL = 100
+ARGUMENTS = 20
+NUMERIC_NESTING = 8
 FILE_BYTES = 1_000_000
+SECONDS = 10  # For whatever else SymPy finds hard.
 
 
 def digits(x: Expr) -> float:
@@ -22,6 +25,13 @@ def digits(x: Expr) -> float:
 
 def check_operands(operands: Sequence[Expr]) -> None:
     if sum(digits(x.as_coeff_Mul()[0]) for x in operands) > 50 * DIGITS:
+        raise _too_many_digits()
+
+
+def check_roots(factors: Sequence[Expr]) -> None:
+    """SymPy multiplies the numbers under like roots, and then tries to factor the product."""
+    powers = (y for x in factors for y in Mul.make_args(x) if y.is_Pow and y.base.is_Rational)
+    if sum(digits(power.base) for power in powers) > DIGITS:
         raise _too_many_digits()
 
 
@@ -49,11 +59,18 @@ def check_bessel(arguments: Sequence[Expr]) -> None:
 
 
 def check_outcome(x: Expr) -> None:
+    # The time that SymPy takes over exp(-exp(-exp(... -1))) doubles with every level.
+    if isinstance(x, Function) and x.is_number and _calls_deep(x) > NUMERIC_NESTING:
+        raise InputError(f"functions of a number are nested beyond the limit of {NUMERIC_NESTING}")
     coefficient, rest = x.as_coeff_Add() if x.is_Add else x.as_coeff_Mul()
     if digits(coefficient) > DIGITS:
         raise _too_many_digits()
     if rest.is_Pow and rest.exp.is_Rational:
         check_power(rest.base.as_coeff_Mul()[0], rest.exp)
+
+
+def _calls_deep(x: Expr) -> int:
+    return isinstance(x, Function) + max(map(_calls_deep, x.args), default=0)
 
 
 def _too_many_digits() -> InputError:

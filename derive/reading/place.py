@@ -12,3 +12,12 @@ def stopped(text: str, position: int, cause: str) -> InputError:
     excerpt = "".join(c if c.isprintable() else " " for c in excerpt)
     stop = "" if cause.endswith((".", "?")) else "."
     return InputError(f'at {place} of "{excerpt}": {cause}{stop}')
+
+
+def decimal_comma(written: str) -> str:
+    """What to say about 0,5, and about 1,000, which may be a thousand."""
+    whole, fraction = written.replace("{,}", ",").split(",")
+    whole = whole.replace(".", "")
+    thousands = len(fraction) == 3 and whole.lstrip("-") != "0"
+    other = f", or {whole}{fraction} if it groups thousands" if thousands else ""
+    return f"{written} has a decimal comma. Write {whole}.{fraction}{other}."

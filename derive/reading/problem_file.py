@@ -7,7 +7,7 @@ from typing import Any
 from derive.errors import InputError
 from derive.problems.entries import entry
 from derive.problems.problem import Problem
-from derive.reading.toml_file import read_toml, with_known_keys
+from derive.reading.toml_file import read_toml
 
 REQUIRED = ("coordinates", "diffusion", "walls")
 KEYS = (*REQUIRED, "drift", "tangent", "start", "parameters", "latex")
@@ -17,7 +17,7 @@ def load_problem(path: str | PathLike[str]) -> Problem:
     """Read a problem from a TOML file."""
     path = Path(path)
     try:
-        table = with_known_keys(read_toml(path), KEYS)
+        table = read_toml(path, KEYS)
         if missing := [key for key in REQUIRED if key not in table]:
             raise InputError(f"{missing[0]} is missing. It must stand above any [table].")
         for key in ("parameters", "latex"):
@@ -32,9 +32,15 @@ def _by_symbol(table: Any, key: str) -> dict[str, Any]:
         raise InputError(f"{key} must be a table, with [{key}] on a line of its own.")
     found: dict[str, Any] = {}
     for written, value in table.items():
-        if written.lower() in KEYS:
+        if written.lower() in (*KEYS, "version"):
             raise InputError(f"{written} stands below [{key}]. Move it above that line.")
-        name = str(entry(written, key))
+        symbol = entry(written, key)
+        if not symbol.is_Symbol:
+            what = "a constant" if symbol.is_NumberSymbol else "not a name"
+            raise InputError(f"{key}: {written} is {what}. Choose another name.")
+        if key == "latex" and not isinstance(value, str):
+            raise InputError(f"latex: {written} must be text in quotes, not {value}.")
+        name = symbol.name
         if name in found:
             raise InputError(f"{key}: {name} is given twice, once as {written}.")
         found[name] = value

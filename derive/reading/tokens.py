@@ -6,15 +6,15 @@ from collections.abc import Mapping
 
 from lark import Token
 
-from derive.errors import InputError
+from derive.errors import InputError, suggestion
 from derive.reading import limits
 from derive.reading.functions import FUNCTIONS, SEVERAL_ARGUMENTS
 from derive.reading.names import LETTER_COMMANDS, Names, canonical
-from derive.reading.place import stopped
+from derive.reading.place import decimal_comma, stopped
 
 _SIGNS = {
     "PLUS": "+",
-    "MINUS": "- − –",
+    "MINUS": "- − – ‐ ‑",
     "TIMES": r"* · ⋅ × ∗ \cdot \times \ast",
     "OVER": r"/ ÷ ⁄ \div",
     "POWER": "^ **",
@@ -45,6 +45,7 @@ _SUBSCRIPT = re.compile(rf"\s*_\s*(?:{_GROUP}|\\(?:math|text)[a-z]*{_GROUP}|\\[a
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{([pb]?matrix|smallmatrix|d?cases|array)\}(\{[lcr ]+\})?")
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴-⁹]+")
 _DECIMAL_COMMA = re.compile(r"(?:,|\{,\})[0-9]+")
+_LETTER_AS_TIMES = re.compile(r"\s*[xX]\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴-⁹])")
 _PUNCTUATION = re.compile(r"[.,;](?:\s|\\\\|\\end\{array\})*\Z|[.,;](?=\s*(?:&|\\\\|\\end))")
 _MOST_TOKEN = 200
 
@@ -100,9 +101,9 @@ class Lexer:
         if self.owed[-1]:
             return self.emit("NUMBER", found[0][0], self.at + 1)
         if (comma := _DECIMAL_COMMA.match(self.text, found.end())) and not self.in_list():
-            written = found[0] + comma[0]
-            point = re.sub(r"\{?,\}?", ".", written)
-            raise self.error(f"{written} has a decimal comma. Write {point}")
+            raise self.error(decimal_comma(found[0] + comma[0]))
+        if _LETTER_AS_TIMES.match(self.text, found.end()):
+            raise self.error(f"the x is ambiguous. Write {found[0]}*10^..., or {found[0]}*x*10^...")
         previous = [token.type for token in self.tokens[-2:]]
         if previous[-1:] == ["POWER"] or previous == ["POWER", "MINUS"]:
             unbraced = self.text[: self.at].rstrip().endswith("^") and len(found[0]) > 1
@@ -136,10 +137,18 @@ class Lexer:
                 return self.emit("NAME", first, end + 2)
         if not re.fullmatch(r"\w+", name):
             raise self.error(f"{stem + subscripts} is not a name")
-        called = not self.latex and self.text.startswith("(", end)
-        if called and len(stem) > 1 and not self.is_known(name):
-            raise self.error(f"{stem} is not a known function. For a product, write {stem}*(...)")
+        if not self.is_known(name):
+            self.refuse_unknown_function(stem, subscripts, end)
         return self.emit("NAME", name, end + len(subscripts))
+
+    def refuse_unknown_function(self, stem: str, subscripts: str, end: int) -> None:
+        if stem in ("log2", "log10") or (stem in ("log", "ln") and subscripts):
+            raise self.error("logarithms are natural. For the base b, write log(x)/log(b)")
+        if not self.latex and len(stem) > 1 and self.text.startswith(("(", "["), end):
+            raise self.error(
+                f"{stem} is not a known function.{suggestion(stem, FUNCTIONS)} "
+                f"For a product, write {stem}*(...)"
+            )
 
     def environment(self, found: re.Match[str]) -> None:
         kind = "cases" if "cases" in found[2] else "matrix"

@@ -89,7 +89,7 @@ def invert_at(
     scales: dict[int, list[Expr]] = {}
     for t in times or [S.Zero]:
         scales.setdefault(int(t).bit_length() // 4, []).append(t)
-    found = {}
+    found: dict[Expr, Value] = {}
     for group in scales.values():
         parts = within(SECONDS, partial(parts_of, F, max(group)), None)
         found |= {t: _value(F, parts, t, digits, method) for t in group if times}

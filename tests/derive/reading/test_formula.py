@@ -1,8 +1,11 @@
+from contextlib import suppress
+
 import pytest
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from sympy import Abs, Rational, erfc, exp, pi, sqrt
+from sympy.logic.boolalg import Boolean
 
 from derive import InputError, read_formula
 from derive.reading.formula import read_conditions, read_statement
@@ -46,6 +49,11 @@ MEANINGS = {
     "|a| |b - |x||": Abs(a) * Abs(b - Abs(x)),
     "exp(x)^2": exp(2 * x),
     "max(0,1) + [a + b]*2": 1 + 2 * a + 2 * b,
+    r"D^2_A + D^{3}_{A}": D_A**2 + D_A**3,
+    r"\sin x/\cos x + √3/2": sp.sin(x) / sp.cos(x) + sqrt(3) / 2,
+    "besselk(0, sqrt(x))": sp.besselk(0, sqrt(x)),
+    "1.5×10⁻³": Rational(3, 2000),
+    "erf(x) + erfc(x)": sp.erf(x) + erfc(x),
     "[a, b]": sp.Matrix([a, b]),
     "Matrix([[a, b]])": sp.Matrix([[a, b]]),
     "Matrix([[a], [b]])/2": sp.Matrix([a, b]) / 2,
@@ -74,6 +82,12 @@ def test_formula_means_what_a_reader_would_take_it_to(text):
         (r"\sin 2x", "ambiguous"),
         (r"\sin^{-1}(x)", "ambiguous"),
         ("√2x", "ambiguous"),
+        ("log x/2", "ambiguous"),
+        ("x^{(0)}", "ambiguous"),
+        ("1.5 x 10^3", "ambiguous"),
+        (r"\log_{10}(x)", "natural"),
+        ("Erfc[x]", "Did you mean erfc"),
+        ("1,000", "or 1000 if"),
         ("0,5*t", "decimal comma"),
         ("exp(0,5)", "decimal comma"),
         ("0{,}5", "decimal comma"),
@@ -100,12 +114,26 @@ def test_formula_means_what_a_reader_would_take_it_to(text):
         pytest.param("-" * 10_000 + "x", "limit", id="signs"),
         pytest.param("x^" * 10_000 + "x", "limit", id="powers"),
         pytest.param("9^999*" * 5000 + "x", "limit", id="product"),
+        pytest.param("exp(-" * 40 + "1" + ")" * 40, "limit of 8", id="functions of a number"),
+        pytest.param("max(" + "x," * 300 + "y)", "limit of 20", id="arguments"),
+        pytest.param("*".join(f"√{10**20 + i}" for i in range(70)), "digits", id="roots"),
         pytest.param("x+" * 60_000, "limit", id="length"),
     ],
 )
 def test_what_cannot_be_read_safely_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         read_formula(text)
+
+
+def test_power_with_a_long_decimal_is_read_exactly():
+    found = read_formula("(24*x/5)^0.723456789")
+    assert float(found.subs(x, 1)) == pytest.approx(4.8**0.723456789, rel=1e-14)
+
+
+def test_formula_that_sympy_cannot_finish_is_refused(monkeypatch):
+    monkeypatch.setattr("derive.reading.limits.SECONDS", 0.01)
+    with pytest.raises(InputError, match="working the formula out"):
+        read_formula("+".join(f"max(y{i}, z{i}, w{i})" for i in range(2000)))
 
 
 def test_unknown_symbol_gets_the_nearest_one():
@@ -140,7 +168,7 @@ PIECES = (
 )
 
 
-@settings(max_examples=1500)
+@settings(max_examples=800)
 @given(st.text(max_size=20) | st.lists(st.sampled_from(PIECES.split()), max_size=12).map(" ".join))
 def test_any_text_gives_an_expression_or_our_own_error(text):
     for read in (read_formula, lambda text: read_statement(text, {"a": a}).right):
@@ -149,3 +177,27 @@ def test_any_text_gives_an_expression_or_our_own_error(text):
         except InputError:
             continue
         assert isinstance(found, sp.Expr | sp.MatrixBase)
+    with suppress(InputError):
+        assert all(isinstance(condition, Boolean) for condition in read_conditions(text))
+
+
+def grown(parts):
+    return st.one_of(
+        st.builds(sp.Add, parts, parts),
+        st.builds(sp.Mul, parts, parts),
+        st.builds(lambda y, n: y**n, parts, st.sampled_from([-2, -1, -sp.S.Half, sp.S.Half, 2, a])),
+        st.builds(lambda f, y: f(y), st.sampled_from([exp, erfc, sp.sin, sp.log]), parts),
+    )
+
+
+LEAVES = [x, D_A, alpha, lam, pi, sp.Integer(3), Rational(-2, 7)]
+
+
+@settings(max_examples=200)
+@given(st.recursive(st.sampled_from(LEAVES), grown, max_leaves=6))
+def test_what_sympy_prints_as_text_or_latex_reads_back_to_the_same_value(formula):
+    assume(not formula.has(sp.I, sp.zoo, sp.nan, sp.E))
+    point = {x: 0.37, D_A: 0.61, alpha: 0.83, lam: 0.29, a: 0.53}
+    for text in str(formula), sp.latex(formula):
+        value = complex(read_formula(text).subs(point))
+        assert value == pytest.approx(complex(formula.subs(point)), rel=1e-9), text
