@@ -4,8 +4,9 @@ import asyncio
 import logging
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
+from typing import Any
 
 from derive.errors import InputError
 
@@ -29,7 +30,7 @@ def cluster(address: str) -> Iterator[tuple[Executor, int | None]]:
     if not host or not 0 < port < 2**16:
         raise InputError(f"{address!r} is not the address of a scheduler, such as tcp://HOST:8786.")
     # Dask logs the traceback of each failure that it also raises.
-    log = logging.getLogger("distributed.client")
+    log = logging.getLogger("distributed")
     level = log.level
     log.setLevel(logging.CRITICAL)
     try:
@@ -49,9 +50,32 @@ def cluster(address: str) -> Iterator[tuple[Executor, int | None]]:
                     f"{address} has no workers yet. The run waits for `dask worker {address}`.",
                     stacklevel=3,
                 )
-            yield client.get_executor(pure=False), threads or None
+            yield _Executor(client), threads or None
     finally:
         log.setLevel(level)
+
+
+class _Executor(Executor):
+    """The futures of Dask's own executor never finish if the scheduler dies during a transfer."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, function: Any, /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        return _Task(self._client.submit(function, *arguments, **keywords, pure=False))
+
+
+class _Task(Future[Any]):
+    def __init__(self, task: Any) -> None:
+        super().__init__()
+        self._task = task
+
+    def result(self, timeout: float | None = None) -> Any:
+        return self._task.result(timeout)
+
+    def cancel(self) -> bool:
+        self._task.release()  # Unlike cancel, this does not wait for the scheduler.
+        return True
 
 
 async def _greet(address: str) -> None:

@@ -17,6 +17,7 @@ from derive import Dimer, Problem
 from numerics import simulate
 from numerics.simulation import cluster as clusters
 from numerics.simulation import records
+from numerics.simulation.scheduling import tallies
 
 PROGRAM = [sys.executable, "-c", "from numerics.commands.program import main; exit(main())"]
 
@@ -196,8 +197,6 @@ def test_a_cluster_gives_the_local_answer_and_outlives_its_parts(run, cluster, m
                 yield tally
 
         return stream
-
-    from numerics.simulation.run import tallies
 
     monkeypatch.setattr("numerics.simulation.run.tallies", killing(worker))
     assert run(*arguments, 400_000, "--scheduler", address).out == local
