@@ -1,10 +1,13 @@
 import json
+import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from derive import Dimer, load_problem
 from numerics.commands.program import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -36,3 +39,22 @@ def run(capsys):
 @pytest.fixture(scope="session")
 def examples():
     return Path(__file__).parents[1] / "docs" / "examples"
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """The path of a program that users need not have. Without it a test skips, but not in CI."""
+
+    def find(*names):
+        path = next(filter(None, map(shutil.which, names)), None)
+        if path is None and os.environ.get("BOUNDARY_DRIFT_REQUIRE_TOOLS"):
+            pytest.fail(f"{names[0]} is not installed")
+        return path or pytest.skip(f"{names[0]} is not installed")
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def example(examples):
+    """An example problem by its name; "dimer" is one too."""
+    return lambda name: Dimer() if name == "dimer" else load_problem(examples / f"{name}.toml")

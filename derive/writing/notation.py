@@ -49,7 +49,7 @@ class Notation:
 
 
 def with_bold(tex: str) -> str:
-    return re.sub("[𝐀-𝐳]+", lambda m: rf"\mathbf{{{without_bold(m[0])}}}", tex)
+    return re.sub("[𝐀-𝐳]", lambda m: rf"\mathbf{{{without_bold(m[0])}}}", tex)
 
 
 def without_bold(text: str) -> str:

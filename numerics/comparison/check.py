@@ -95,12 +95,8 @@ def check(
 
     worst = seen.counterexample
     assert worst
-    cases = [
-        x
-        for x in words.cases
-        if expand(x).free_symbols and expand(x).free_symbols <= set(worst.point)
-    ]
-    causes = diagnoses(claim, pair, seen, expand, cases)
+    named = [x for x in words.shorthands if set() < expand(x).free_symbols <= set(worst.point)]
+    causes = diagnoses(claim, pair, seen, expand, named, [x for x in words.cases if x in named])
     derived, claimed = _told_apart(worst.left, worst.right)
     point = {x.name: float(value) for x, value in worst.point.items()}
     cause = within(_SECONDS, lambda: next(causes, None), None)

@@ -17,9 +17,13 @@ _MOST_TERMS = 40
 
 
 def diagnoses(
-    claim: Any, pair: Pair, seen: Survey, expand: Expand, cases: list[Symbol]
+    claim: Any, pair: Pair, seen: Survey, expand: Expand, named: list[Symbol], cases: list[Symbol]
 ) -> Iterator[str]:
-    """`claim` keeps the user's shorthands, which `expand` removes. The simplest cause comes first."""
+    """The causes that fit, the simplest first.
+
+    `claim` keeps the user's shorthands, which `expand` removes. `named` are all shorthands with a
+    value at the samples, and `cases` those among them whose signs part the regimes.
+    """
     ordered = sorted(seen.samples, key=lambda sample: sample.agree)
     symbols = sorted(claim.free_symbols, key=str)
 
@@ -59,10 +63,10 @@ def diagnoses(
         if mends(claim.xreplace({x: -x})):
             yield f"{x} has the wrong sign"
     present = sorted(ordered[0].point, key=str)
-    for x in dict.fromkeys([*cases, *symbols, *present]):
+    for x in dict.fromkeys([*named, *symbols, *present]):
         for order in (1, -1):
             if mends(claim * x**order):
-                yield f"it {'lacks' if order == 1 else 'has too much by'} the factor {x}"
+                yield f"it must be {'multiplied' if order == 1 else 'divided'} by {x}"
     guesses = [c for x in present for c in (x < 0, x > 0)] + [Eq(x, 0) for x in (*cases, *present)]
     for condition in guesses + [Eq(x, y) for x, y in combinations(present, 2)]:
         if condition.is_Relational and holds(condition):

@@ -38,11 +38,12 @@ def check_digits(digits: int) -> None:
 
 
 def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbol, Expr]]:
-    """The result for the given values, which may put it in another regime, and all its values."""
-    parameters = {x.name for x in result.problem.symbols}
+    """The result for the given values, which may open a gap between several walls, and all its values."""
+    problem, parameters = result.problem, {x.name for x in result.problem.symbols}
     if changed := {name: value for name, value in given.items() if name in parameters}:
-        result = result.problem.with_values(changed).result(result.name)
-    problem, whole = result.problem, Tuple(result._formula, *requirements(result))
+        problem = problem.with_values(changed)
+        result = problem.result(result.name) if len(problem.walls) > 1 else result
+    whole = Tuple(result._formula, *requirements(result))
     used = Tuple(whole, *needed(whole, result._shorthands).values()).free_symbols
     free = sorted(used - set(result._shorthands), key=str)
     known = {x.name: x for x in (t, s, *problem.coordinates, *problem.symbols, *free)}

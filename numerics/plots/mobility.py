@@ -28,6 +28,7 @@ def negative_mobility(ax: Axes | None = None) -> Axes:
         )
     region = Patch(color=PURPLE, alpha=0.35, linewidth=0, label="negative mobility")
     handles = [region, *ax.get_legend_handles_labels()[0]]
-    ax.legend(handles=handles, frameon=False, fontsize="small", loc="upper center")
+    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+    ax.legend(handles=handles, frameon=False, fontsize="small", ncols=3, **above)
     ax.set(xscale="log", xlabel="$D_A/D_B$", ylabel="net force $(F_A+F_B)/(F_B-F_A)$")
     return ax

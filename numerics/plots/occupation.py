@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from mpl_toolkits.axes_grid1 import make_axes_locatable
 from sympy import Rational
 
 from derive.problems.dimer import Dimer
@@ -45,7 +44,7 @@ def wall_density(
     averaged = np.diff(to_function(problem.local_time)(t=ends)) / per_push
 
     ax = axes(ax, (6.4, 5))
-    below = make_axes_locatable(ax).append_axes("bottom", "55%", pad=0.12, sharex=ax)
+    below = ax.inset_axes((0, -0.6, 1, 0.55), sharex=ax)
     fine = np.linspace(t[0] / 4, ends[-1], 400)
     ax.plot(fine, to_function(result)(t=fine), color=GREY, label="closed form")
     values = [float(x.value) if x.converged else np.nan for x in talbot]

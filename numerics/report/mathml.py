@@ -17,7 +17,7 @@ _LAYOUT = {
 @lru_cache(maxsize=4096)
 def mathml(tex: str, display: bool = True) -> str:
     try:
-        tree = convert_to_element(tex.replace("[2ex]", ""))
+        tree = convert_to_element(_for_the_converter(tex))
     except Exception:  # The converter has an exception class for each fault, and no common base.
         return f"<code>{escape(tex)}</code>"
     style = ' displaystyle="true"' * display
@@ -39,12 +39,17 @@ def equations(rows: list[str]) -> str:
     return f'<span class="math"><span>{grid}</span></span>'
 
 
+def _for_the_converter(tex: str) -> str:
+    tex = tex.replace(r"\begin{pmatrix}", r"\left(\begin{matrix}").replace("[2ex]", "")
+    return tex.replace(r"\end{pmatrix}", r"\end{matrix}\right)")
+
+
 def _written(node: Element) -> str:
     attributes = {name: value for name, value in node.attrib.items() if name in _LAYOUT}
     text = unescape(node.text or "")
     if (
         node.tag == "mo"
-        and text in "()[]|"
+        and text in "()[]|~^"
         and "form" not in attributes
         and "minsize" not in attributes
     ):

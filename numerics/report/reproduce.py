@@ -18,8 +18,10 @@ from numerics.plots.series import table
 from numerics.plots.style import rendered, save
 from numerics.report.page import Picture, page
 from numerics.report.pdf import NoPdf, compiled
+from numerics.simulation.model import modelled
+from numerics.simulation.request import seed_of, whole
 from numerics.verification.report import Report
-from numerics.verification.verify import verify
+from numerics.verification.verify import FEWEST_PATHS, verify
 
 _STEPPED_PATHS = 10**4  # The most for a figure that has no closed form to be compared with.
 
@@ -27,7 +29,13 @@ _STEPPED_PATHS = 10**4  # The most for a figure that has no closed form to be co
 def reproduce(
     problem: Problem, out: Path, scheme: str, paths: int, seed: int, say: Callable[[str], None]
 ) -> Report:
+    # What is wrong with the arguments is said before the long work, and before anything is written.
+    paths, seed = whole(paths, "paths", least=FEWEST_PATHS), seed_of(seed)
+    has_numbers = problem.start is not None and set(problem.symbols) <= set(problem.parameters)
+    if has_numbers:
+        modelled(problem, scheme)
     prepare_folder(out)
+
     say("Deriving.")
     source = document(all_steps(problem))
     write_text(out / "derivations.tex", source)
@@ -44,7 +52,7 @@ def reproduce(
 
     say("Drawing.")
     pictures = []
-    if problem.start is None or any(x not in problem.parameters for x in problem.symbols):
+    if not has_numbers:
         say("No figure was drawn: figures need a start, and a value for each symbol.")
     else:
         for name, caption, ax in _figures(problem, out, scheme, paths, seed, say):

@@ -1,5 +1,6 @@
 """The long-time results between flat walls, against what simulated paths do between two late times."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -71,9 +72,10 @@ def late_run(problem: Problem, paths: int, rng: Any) -> Simulation:
     cost = 3 * len(problem.coordinates) * 2 * late / dt
     if (paths := min(paths, int(_BUDGET / cost))) < _FEWEST_PATHS:
         raise Unreachable(f"the gaps take {late / dt:.2g} time steps to settle")
-    return simulate(
-        settled, [late, 2 * late], paths, dt=dt, rng=rng, observe=settled.levels, bias=True
-    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The step dt")  # Its bias is taken out of every estimate.
+        times = [late, 2 * late]
+        return simulate(settled, times, paths, dt=dt, rng=rng, observe=settled.levels, bias=True)
 
 
 def slope(run: Simulation, values: ndarray, errors: ndarray) -> tuple[ndarray, ndarray]:

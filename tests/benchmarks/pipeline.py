@@ -1,0 +1,66 @@
+"""Deriving, evaluating and reproducing, each as a ratio to a baseline of the same run."""
+
+import resource
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from plain_loop import path_steps_per_second
+from scipy.special import erfc
+from timing import command_seconds, process_seconds, report, seconds
+
+from derive import Dimer
+from numerics import to_function
+
+EVERYTHING = "[problem.result(name).expr for name in problem.results]"
+HALF_SPACE = f"""
+import derive
+D = [[f"D_{{min(i, j)}}{{max(i, j)}}" for j in (1, 2, 3)] for i in (1, 2, 3)]
+wall, b, start = "n_1*x + n_2*y + n_3*z > h", ["b_1", "b_2", "b_3"], ["x_0", "y_0", "z_0"]
+problem = derive.Problem(["x", "y", "z"], D, wall, b, start=start)
+{EVERYTHING}
+"""
+SINGLE_FILE = f"""
+import derive
+problem = derive.single_file([1 + i % 7 / 10 for i in range(50)], [i / 10 + i % 3 for i in range(50)])
+{EVERYTHING}
+"""
+
+
+def by_hand(t, D_A=0.5, D_B=0.25, F_A=-1.0, F_B=0.6, x_A0=0.5, x_B0=-0.5):
+    alpha, F, w = (D_A + D_B) / 2, (F_A - F_B) / np.sqrt(2), (x_A0 - x_B0) / np.sqrt(2)
+    z = (w + F * t) / (2 * np.sqrt(alpha * t))
+    return np.exp(-(z**2)) / np.sqrt(np.pi * alpha * t) - F / (2 * alpha) * erfc(z)
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as out:
+        whole = command_seconds("reproduce", "--out", out, repeats=2)
+    loop = 5 * 10**5 * 20_000 / path_steps_per_second()
+    report(f"reproduce ({whole:.0f} s) / NumPy loop for Fig. 1 ({loop:.0f} s)", whole / loop, "0.1")
+    report(
+        "its peak memory in GB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6, "1"
+    )
+
+    sympy = process_seconds("import sympy", repeats=7)
+    report(
+        f"show A14 / import sympy ({sympy:.2f} s)",
+        command_seconds("show", "A14", repeats=5) / sympy,
+        "5",
+    )
+    report(
+        "symbolic 3x3 half-space, all results / import sympy",
+        process_seconds(HALF_SPACE) / sympy,
+        "20",
+    )
+    report(
+        "numeric single file of 50, all results / import sympy",
+        process_seconds(SINGLE_FILE) / sympy,
+        "20",
+    )
+
+    t, c = np.linspace(0.01, 20, 10**6), to_function(Dimer().wall_density)
+    report(
+        "c(t) at 1e6 times / by hand in SciPy",
+        seconds(lambda: c(t=t), 15) / seconds(lambda: by_hand(t), 15),
+        "2",
+    )

@@ -1,0 +1,106 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sympy import Symbol, symbols
+
+from derive import Dimer, InputError, Problem, Step, single_file
+from numerics import verify
+from numerics.simulation import model
+from numerics.verification import long_times, one_wall
+from numerics.verification.bias import OVERSHOOT, projected_gap
+from numerics.verification.symbolic import step_checks
+from numerics.verification.verdicts import FALSE_ALARM, judged
+
+
+def routes(report, id):
+    return {check.route for check in report.checks if check.id == id}
+
+
+@pytest.mark.parametrize("name", ["tilted_floor", "oblique_plane"])
+def test_a_half_space_passes_by_every_route(example, name):
+    report = verify(example(name), paths=20_000)
+    assert report.ok, report
+    assert (
+        routes(report, "mean")
+        == routes(report, "local_time")
+        == {"symbolic", "talbot", "monte-carlo"}
+    )
+
+
+def test_a_single_file_passes(example):
+    report = verify(example("single_file"), paths=4000)
+    assert report.ok, report
+    assert all(
+        "monte-carlo" in routes(report, x) for x in ("velocity", "gap_rates", "effective_diffusion")
+    )
+
+
+def test_a_file_that_splits_passes():
+    report = verify(single_file([1, 0.5, 1], [1, 3, -1]), paths=4000)
+    assert report.ok, report
+    assert "monte-carlo" in routes(report, "velocity")
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"F_A": 0.6},
+        {"F_A": 50},
+        {"x_A0": -0.5},
+        {"D_A": 1e-6, "D_B": 2e-6},
+        {"x_A0": -0.5, "F_A": 0.6},
+    ],
+)
+def test_the_dimers_results_pass_in_other_regimes(values):
+    dimer = Dimer(**values)
+    checks = one_wall.talbot_checks(dimer) + one_wall.simulation_checks(dimer, 20_000, 0)
+    checks += long_times.long_time_checks(dimer, 20_000, 0)
+    assert [check for check in checks if check.verdict != "pass"] == []
+
+
+@pytest.mark.parametrize("name", ["tilted_floor", "single_file"])
+def test_monte_carlo_fails_when_the_walls_push_along_their_normals(example, monkeypatch, name):
+    monkeypatch.setattr(model, "push_tensor", lambda D: np.eye(len(D)))
+    checks = long_times.long_time_checks(example(name), 4000, 0)
+    assert {check.id: check.verdict for check in checks}["velocity"] == "fail"
+
+
+def test_a_symbolic_problem_is_checked_as_far_as_it_can_be():
+    report = verify(single_file(symbols("D_1:4"), symbols("F_1:4")))
+    assert report.ok
+    assert {check.route for check in report.checks} == {"symbolic"}
+    assert "need a value for D_1" in report.skipped[0]
+
+
+def test_a_step_whose_residual_is_not_zero_fails():
+    wrong = Step("topic", "slip", "", (), check=lambda: Symbol("D_A") - Symbol("D_B"))
+    right = replace(
+        wrong,
+        operation="sound",
+        check=lambda: (Symbol("x") + 1) ** 2 - (Symbol("x") - 1) ** 2 - 4 * Symbol("x"),
+    )
+    checks = step_checks({"a": [right], "b": [right, wrong]}, Dimer())
+    assert [check.verdict for check in checks] == ["pass", "fail"]
+    assert "slip" in checks[1].detail
+
+
+def test_the_limit_on_standard_errors_is_set_by_the_false_alarm_rate():
+    assert FALSE_ALARM == 1e-5  # Two-sided, that is 4.417 standard errors for one estimate.
+    assert [judged("", "", z, 1, 0).verdict for z in (4.41, 4.42, np.nan)] == [
+        "pass",
+        "fail",
+        "inconclusive",
+    ]
+    assert judged("", "", np.full(100, 4.42), 1, 0).verdict == "pass"
+
+
+def test_the_projected_gap_has_siegmunds_expansion():
+    G, mu, dt = 0.75, -1.6, 1e-3
+    expected = -G / mu - OVERSHOOT * np.sqrt(2 * G * dt) - mu * dt / 4
+    assert projected_gap(G, mu, dt) == pytest.approx(expected, abs=dt**1.5)
+
+
+def test_too_few_paths_are_refused():
+    with pytest.raises(InputError, match="paths"):
+        verify(Problem("x", 1, "x > 0"), paths=10)
