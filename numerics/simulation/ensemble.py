@@ -12,6 +12,7 @@ from derive.errors import InputError
 from numerics.simulation.formulas import evaluated
 from numerics.simulation.kernels import LANES, curved, half_space, polyhedron
 from numerics.simulation.kernels.free import NOT_FINITE, Noise
+from numerics.simulation.kernels.memory import rows
 from numerics.simulation.kernels.streams import seeded
 from numerics.simulation.model import SCHEMES, Model
 
@@ -40,13 +41,13 @@ class Ensemble:
         d, tiles = model.d, -(-paths // LANES)
         self.model, self.paths = model, paths
         self.refused = 0  # Steps that found no way back inside, and were undone.
-        self._state = np.zeros((tiles, d + model.m, LANES))
+        self._state = rows(tiles, d + model.m)
         start = start.reshape(d, -1)
         columns = np.arange(tiles * LANES).reshape(tiles, LANES) % start.shape[1]
         self._state[:, :d] = start[:, columns].swapaxes(0, 1) if start.shape[1] > 1 else start
         streams = seeded(seed, tiles)
         bridges = seeded(bridge, tiles) if bridge else streams[:0]
-        xi = np.empty((1 + len(bridges), d + d % 2, LANES))
+        xi = rows(1 + len(bridges), d + d % 2)
         self._noise = Noise(model.sigma, streams, bridges, xi[0], xi[1:])
         self._kernel, self._room = _kernel_and_room(model)
         self._taken, self._burst = 0, 1  # Steps so far, and in one call of the kernel.
@@ -76,8 +77,8 @@ class Ensemble:
         return self._rows(slice(self.model.d, None))
 
     def _rows(self, which: slice) -> ndarray:
-        rows = self._state[:, which].swapaxes(0, 1).copy()
-        return np.ascontiguousarray(rows.reshape(len(rows), -1)[:, : self.paths])
+        tiles = self._state[:, which].swapaxes(0, 1).copy()
+        return np.ascontiguousarray(tiles.reshape(len(tiles), -1)[:, : self.paths])
 
     def _bad_drift(self) -> InputError:
         model, x = self.model, self._room.registers[: self.model.d]
@@ -96,16 +97,13 @@ def located(model: Model, point: ndarray) -> str:
 def _kernel_and_room(model: Model) -> tuple[Any, Any]:
     d, m = model.d, model.m
     if isinstance(model.walls, half_space.HalfSpace):
-        return half_space.advance, np.empty((4, LANES))
+        return half_space.advance, rows(4)
     registers = model.b.registers()
     if isinstance(model.walls, polyhedron.Polyhedron):
         winners = np.tile(np.arange(m, dtype=np.uint32), 2)
         for node in reversed(range(1, m)):
             winners[node] = winners[2 * node]
-        room = polyhedron.Room(
-            registers, np.empty((m + 1, LANES)), np.empty(d), np.zeros(m), winners
-        )
+        room = polyhedron.Room(registers, rows(m + 1), np.empty(d), np.zeros(m), winners)
         return polyhedron.advance, room
-    rows: list[ndarray] = [np.zeros((n, LANES)) for n in (d, d, m, 3)]
-    rows += [*np.zeros((3, LANES), np.uint32), np.empty(d)]
-    return curved.advance, curved.Room(registers, model.shape.registers(), *rows)
+    rest = [rows(d), rows(d), rows(m), rows(3), *rows(3, dtype=np.uint32), np.empty(d)]
+    return curved.advance, curved.Room(registers, model.shape.registers(), *rest)

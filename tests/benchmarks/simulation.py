@@ -4,17 +4,19 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numba
 import numpy as np
-from plain_loop import path_steps_per_second
+import plain_loop
 from timing import command_seconds, process_seconds, report, seconds
 
 import derive
 from numerics import simulate
 from numerics.simulation.kernels import LANES
+from numerics.simulation.kernels.memory import rows
 from numerics.simulation.kernels.streams import normals, seeded
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
@@ -22,13 +24,16 @@ FIGURE_1 = [(0.5, 0.25), (0.013, 0.0075), (0.5, 0.5), (0.01, 0.013), (0.25, 0.5)
 CORES = 2
 
 
-def rate(problem, paths, steps, dt, **options):
-    """Path-steps a second, through `simulate` and with all its overhead."""
+def best_rates(*jobs, rounds=12):
+    """The best rate of each job, given with its size. They take turns, to meet the same load."""
+    times = np.min([[seconds(job, 1) for job, _ in jobs] for _ in range(rounds)], axis=0)
+    return [size for _, size in jobs] / times
 
-    def run():
-        simulate(problem, steps * dt, paths, dt=dt, rng=0, workers=CORES, **options)
 
-    return paths * steps / seconds(run, repeats=5)
+def simulating(problem, paths, steps, dt, **options):
+    """A job through `simulate`, with all its overhead, and its path-steps."""
+    options |= {"dt": dt, "rng": 0, "workers": CORES}
+    return lambda: simulate(problem, steps * dt, paths, **options), paths * steps
 
 
 @numba.njit(nogil=True)
@@ -45,26 +50,32 @@ def our_pairs(streams, out, pairs):
         normals(streams, out)
 
 
-def pairs_per_second(draw, pairs=5 * 10**7):
+def drawing(draw, pairs=2 * 10**7):
     """Pairs of normal numbers on all cores, and nothing else: the bound for a step of the dimer."""
-    with ThreadPoolExecutor(CORES) as pool:
-        return CORES * pairs / seconds(lambda: list(pool.map(draw, [pairs] * CORES)), repeats=5)
+
+    def job():
+        with ThreadPoolExecutor(CORES) as pool:
+            list(pool.map(draw, [pairs] * CORES))
+
+    return job, CORES * pairs
 
 
 def dimer():
-    plain = path_steps_per_second()
-    print(f"The NumPy loop takes {plain:.3g} path-steps a second.")
-    ours = rate(derive.Dimer(), 10**5, 2000, 0.001, scheme="projection")
-    report("projection on the dimer / the NumPy loop", ours / plain, "at least 5")
-    bound = pairs_per_second(lambda pairs: numpy_pairs(np.random.default_rng(0), pairs))
-    report("  as a share of the bound that NumPy's normals set", ours / bound, "near or past 1")
-    seed = np.random.SeedSequence(0)
-    bound = pairs_per_second(lambda n: our_pairs(seeded(seed, 1)[0], np.empty((2, LANES)), n))
-    report("  as a share of the bound that our normals set", ours / bound, "none")
-
     problems, t = [derive.Dimer(D_A=a, D_B=b) for a, b in FIGURE_1], np.linspace(0.5, 20, 40)
-    exact = seconds(lambda: [simulate(p, t, 10**5, rng=0, workers=CORES) for p in problems])
-    report("Fig. 1: the NumPy loop / exact", 5 * 10**5 * 20_000 / plain / exact, "at least 500")
+    seed = np.random.SeedSequence(0)
+    plain, ours, numpy_bound, our_bound, exact = best_rates(
+        (lambda: plain_loop.dimer(10**5, 200), 10**5 * 200),
+        simulating(derive.Dimer(), 10**5, 1000, 0.001, scheme="projection"),
+        drawing(lambda pairs: numpy_pairs(np.random.default_rng(0), pairs)),
+        drawing(lambda pairs: our_pairs(seeded(seed, 1)[0], rows(2), pairs)),
+        # Its size is the number of path-steps that the loop would need.
+        (lambda: [simulate(p, t, 10**5, rng=0, workers=CORES) for p in problems], 10**10),
+    )
+    print(f"The NumPy loop takes {plain:.3g} path-steps a second.")
+    report("projection on the dimer / the NumPy loop", ours / plain, "at least 5")
+    report("  as a share of the bound that NumPy's normals set", ours / numpy_bound, "past 1")
+    report("  as a share of the bound that our normals set", ours / our_bound, "none")
+    report("Fig. 1: the NumPy loop / exact", exact / plain, "at least 500")
 
 
 def numpy_cavity(paths, steps, dt, f=2.0):
@@ -90,9 +101,10 @@ def numpy_cavity(paths, steps, dt, f=2.0):
 
 
 def cavity():
-    problem, paths, steps, dt = derive.load_problem(EXAMPLES / "cavity.toml"), 20_000, 2000, 0.001
-    plain = paths * steps / seconds(lambda: numpy_cavity(paths, steps, dt))
-    ours = rate(problem, 10**5, steps, dt)
+    plain, ours = best_rates(
+        (lambda: numpy_cavity(20_000, 2000, 0.001), 20_000 * 2000),
+        simulating(derive.load_problem(EXAMPLES / "cavity.toml"), 10**5, 2000, 0.001),
+    )
     report("mirror on the cavity / the same scheme in NumPy", ours / plain, "at least 5")
 
 
@@ -110,14 +122,17 @@ def single_file():
 
 
 def start_up():
-    sympy = process_seconds("import sympy", repeats=5)
     problems = {"dimer": ["--set", "D_A=0.3"], "cavity": ["--problem", EXAMPLES / "cavity.toml"]}
     for name, options in problems.items():
         with TemporaryDirectory() as cache:
             os.environ["NUMBA_CACHE_DIR"] = cache
             first = command_seconds("simulate", "--paths", 100, *options, repeats=1)
             other = ["--set", "f=3" if name == "cavity" else "F_A=-2"]
-            second = command_seconds("simulate", "--paths", 100, *options, *other, repeats=5)
+            again = partial(
+                command_seconds, "simulate", "--paths", 100, *options, *other, repeats=1
+            )
+            turns = [(process_seconds("import sympy", 1), again()) for _ in range(10)]
+            sympy, second = np.min(turns, axis=0)
             del os.environ["NUMBA_CACHE_DIR"]
         report(
             f"{name}: first run, which compiles ({first:.1f} s) / import sympy",

@@ -8,6 +8,7 @@ from numpy import ndarray
 
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.compiling import inner, kernel
+from numerics.simulation.kernels.memory import rows
 
 ADD, MULTIPLY, DIVIDE, ROOT, LESS, AT_MOST, ONLY_IF, POWER, ANGLE, ABS, FLOOR = range(11)
 EXP, LOG, SIN, COS, TAN, ASIN, ACOS, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(11, 24)
@@ -22,7 +23,9 @@ class Tape(NamedTuple):
     outputs: ndarray  # The register of each formula.
 
     def registers(self) -> ndarray:
-        return np.repeat(self.initial[:, None], LANES, axis=1)
+        registers = rows(len(self.initial))
+        registers[:] = self.initial[:, None]
+        return registers
 
 
 @inner

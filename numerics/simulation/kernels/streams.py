@@ -11,6 +11,7 @@ from numpy import float64, ndarray, uint64
 
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.compiling import inner
+from numerics.simulation.kernels.memory import rows
 
 _ATANH = tuple(1 / (2 * k + 1) for k in reversed(range(10)))
 _SIN = tuple((-1) ** k / factorial(2 * k + 1) for k in reversed(range(8)))
@@ -21,7 +22,9 @@ _LOG_2 = log(2)
 
 def seeded(seed: np.random.SeedSequence, tiles: int) -> ndarray:
     """For each tile the four words of LANES generators, drawn at random from all 2^256 states."""
-    return np.random.PCG64DXSM(seed).random_raw((tiles, 4 * LANES))
+    streams = rows(tiles, 4, dtype=uint64).reshape(tiles, -1)
+    streams[:] = np.random.PCG64DXSM(seed).random_raw(streams.shape)
+    return streams
 
 
 @inner
