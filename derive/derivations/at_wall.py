@@ -1,6 +1,7 @@
 """The reflection and the boundary-induced drift at each wall of a problem."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from sympy import (
     Abs,
@@ -68,18 +69,21 @@ def v_B(problem: Problem) -> Result:
 
 def unit_normal(phi: Expr, x: Sequence[Symbol]) -> Matrix:
     """The inward unit normal of the wall φ = 0, however φ is scaled."""
-    return unit(gradient(_unscaled(phi), x), phi, x)
+    flat = flat_normal(phi, x)
+    is_plain = flat is not None and not flat.free_symbols
+    return unit(flat if is_plain else gradient(_unscaled(phi), x), phi, x)
 
 
 def unit(v: Matrix, phi: Expr, x: Sequence[Symbol]) -> Matrix:
     """`v` over its length, which is taken on the wall if it is constant there, as on a sphere."""
-    square, phi = tidy(v.dot(v)), _unscaled(phi)
-    if square.has(*x) and square.is_polynomial(*x) and phi.is_polynomial(*x):
+    square = tidy(v.dot(v))
+    if square.has(*x) and square.is_polynomial(*x) and (phi := _unscaled(phi)).is_polynomial(*x):
         remainder = reduced(square, [phi], *x)[1]
         square = square if remainder.has(*x) else remainder
     return v / _as_real(sqrt, square)
 
 
+@lru_cache(maxsize=4096)
 def tidy(expr: Expr) -> Expr:
     if expr.is_Atom:
         return expr

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Abs, Expr, ImmutableMatrix, Piecewise, Symbol, expand, factor, pi, symbols
 
-from derive.derivations.distance import L, U, c, toward_the_wall
+from derive.derivations.distance import L, U, c, limits
 from derive.derivations.half_line import F_w
 from derive.derivations.result import Result
 from derive.derivations.shorthands import expanded
@@ -116,7 +116,7 @@ def step_of(result: Result, operation: str) -> Step:
 
 
 def _velocity_from_the_wall_density(dimer: Problem) -> Expr:
-    late = toward_the_wall()[-1].equations[0].rhs.subs(Abs(F_w), -F_w)
+    late = limits()[-1].equations[0].rhs.subs(Abs(F_w), -F_w)
     rate = step_of(dimer.cm_mean, "cm rate").equations[0].rhs
     return expanded(rate.subs(c, late), dimer.cm_mean._shorthands)
 

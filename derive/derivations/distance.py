@@ -104,18 +104,24 @@ def wall_density() -> Kernel:
 
 @cache
 def toward_the_wall() -> tuple[Step, ...]:
-    """c(t) and its limits for F_w < 0 and w_0 > 0."""
+    steps = Steps(wall_density().steps[-1].topic)
+    steps.add(
+        "toward",
+        "When the drift points at the wall, $F_w<0$, this reads",
+        (c, replaced(wall_density().formula, {F_w: -Abs(F_w)})),
+    )
+    return tuple(steps)
+
+
+@cache
+def limits() -> tuple[Step, ...]:
+    """Those of c(t) for F_w < 0 and w_0 > 0, from its transform; checked on c(t) itself."""
     density, (force, start, rate, time) = wall_density(), symbols(":4", cls=Dummy, positive=True)
     signed, back = {F_w: -force, w_0: start}, {force: Abs(F_w), start: w_0}
     formula, transform = replaced(density.formula, signed), density.transform.subs(signed)
     early, late = (limit((s * transform).subs(s, rate), rate, end) for end in (oo, 0))
 
     steps = Steps(density.steps[-1].topic)
-    steps.add(
-        "toward",
-        "When the drift points at the wall, $F_w<0$, this reads",
-        (c, replaced(formula, back)),
-    )
     steps.add(
         "early",
         r"The limits of $s\hat c(s)$ are those of $c(t)$. A start off the wall leaves it empty "

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
-from sympy import Add, Derivative, Dummy, Expr, ImmutableMatrix, Symbol, expand, symbols
+from sympy import Add, Dummy, Expr, ImmutableMatrix, Symbol, symbols
 
 from derive.derivations.step import Step, Steps
 from derive.problems.walls import gradient
@@ -29,10 +29,14 @@ def fokker_planck(D: Matrix, b: Matrix, P: Expr, x: Sequence[Symbol]) -> Expr:
 
 def push(D: Matrix, n: Matrix) -> Matrix:
     """The direction in which a wall pushes: the coefficients of -∇P in the flux n·J through it."""
+    return _response(D).T * n
+
+
+@lru_cache(maxsize=32)
+def _response(D: Matrix) -> Matrix:
+    """Column i is the current that a density drives which falls with unit slope along axis i."""
     x = symbols(f"x:{D.rows}", cls=Dummy)
-    P = unknown("P")(*x)
-    flux = expand(n.dot(current(D, 0 * n, P, x)), power_base=False, power_exp=False)
-    return Matrix([-flux.coeff(Derivative(P, x_i)) for x_i in x])
+    return Matrix.hstack(*(current(D, Matrix.zeros(D.rows, 1), -x_i, x) for x_i in x))
 
 
 def generator(D: Matrix, b: Matrix, g: Expr, x: Sequence[Symbol]) -> Expr:

@@ -1,6 +1,7 @@
 """Long times between flat walls with independent normals: wedges, and single files."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from sympy import Eq, Expr, ImmutableMatrix, Piecewise, exp, eye, pi
@@ -124,6 +125,7 @@ def effective_diffusion(problem: Problem) -> Result:
     return _after(problem.gap_rates, "effective_diffusion", _DIFFUSION, formula, steps)
 
 
+@lru_cache(maxsize=32)
 def projected(D: Matrix, N: Matrix) -> Matrix:
     """The tensor of the motion that the walls with the normals N do not disturb."""
     if not N:

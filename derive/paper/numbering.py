@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Eq, ImmutableMatrix, S, factor
 
 from derive.derivations.collision import collision
-from derive.derivations.distance import c, toward_the_wall
+from derive.derivations.distance import c, limits, toward_the_wall
 from derive.derivations.half_line import F_w, w, w_0
 from derive.derivations.jets import as_symbols
 from derive.derivations.mobility import mobility
@@ -97,7 +97,7 @@ def all_steps(problem: Problem) -> Derivation:
     """Everything that can be derived for a problem; for the dimer, the rest of the paper too."""
     steps = [step for name in problem.results for step in problem.result(name)._steps]
     if isinstance(problem, Dimer):
-        steps += [*toward_the_wall(), *mobility(problem), *collision(problem)]
+        steps += [*toward_the_wall(), *limits(), *mobility(problem), *collision(problem)]
     return Derivation(steps, problem)
 
 
@@ -111,6 +111,7 @@ def numbered(dimer: Problem, number: str) -> Result:
         return _for_the_dimer(number, home)
     steps = [*home._steps]
     steps += toward_the_wall() if place.result == "wall_density" else ()
+    steps += limits() if number in ("A15", "A16") else ()
     steps += collision(dimer) if number.startswith("B") else ()
     last = next(i for i, step in enumerate(steps) if step.operation == place.operation)
     symbol, formula = _taken(steps[last], place.form)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from derive.derivations.collision import collision
-from derive.derivations.distance import toward_the_wall
+from derive.derivations.distance import limits
 from derive.paper import printed
 from derive.paper.numbering import DEFINITIONS, NUMBERS
 from derive.problems.dimer import Dimer
@@ -74,7 +74,7 @@ def _paper_rows(dimer: Problem, paths: int, seed: int, rng: Any) -> list[Row]:
     claims = printed.EQUATIONS
     checks = [check for x in claims for check in paper.formula_checks(x, claims[x], seed)]
     # These steps lead to no result of their own.
-    early, late = toward_the_wall()[1:]
+    early, late = limits()
     checks += step_checks({"A15": [early], "A16": [late], "B5": collision(dimer)}, dimer)
     checks += paper.talbot_checks(claims, dimer) + paper.simulation_checks(claims, paths, rng)
     return [Row(x, tuple(c for c in checks if c.id == x), DEFINITIONS.get(x)) for x in NUMBERS]
