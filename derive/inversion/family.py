@@ -85,7 +85,7 @@ def _is_polynomial(x: Expr) -> bool:
 def _term(x: Expr) -> Term:
     root, in_q = _substitution(x)
     scale, k, factors = S.One, S.Zero, []
-    pending = list(Mul.make_args(x.xreplace(in_q)))
+    pending = [y for factor in Mul.make_args(x) for y in Mul.make_args(_replaced(factor, in_q))]
     while pending:
         factor = pending.pop()
         if not factor.has(q):
@@ -106,6 +106,11 @@ def _term(x: Expr) -> Term:
             else:
                 raise _Stranger
     return Term(scale, tuple(factors), k, root)
+
+
+def _replaced(x: Expr, in_q: dict[Expr, Expr]) -> Expr:
+    # Left to simplify the new exponential, SymPy takes longer than the whole inversion.
+    return exp(x.exp.xreplace(in_q), evaluate=False) if isinstance(x, exp) else x.xreplace(in_q)
 
 
 def _substitution(x: Expr) -> tuple[tuple[Expr, Expr] | None, dict[Expr, Expr]]:

@@ -57,7 +57,9 @@ def _record(result: Inversion, digits: int, steps: bool) -> dict[str, Any]:
             {
                 "operation": step.operation,
                 "sentence": step.sentence,
-                "equations": [f"{x.lhs} {x.relation} {x.rhs}" for x in step.equations],
+                "equations": [
+                    f"{x.lhs} {x.relation} {x.rhs}".replace("↦", "->") for x in step.equations
+                ],
             }
             for step in result.steps
         ]

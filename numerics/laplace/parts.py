@@ -24,6 +24,8 @@ class Part:
 
 def parts_of(F: Expr, latest: Expr) -> list[Part]:
     """The parts of F that have begun by the time `latest`."""
+    if (terms := family_terms(F)) is not None:
+        return [_part(S.Zero, F, terms, F, latest)]
     try:
         if any(map(hides_a_delay, beside_delays(F))):
             raise Endless
@@ -31,11 +33,10 @@ def parts_of(F: Expr, latest: Expr) -> list[Part]:
     except Endless:
         require_transform(F, F)
         return [Part(S.Zero, F)]
-    return [_part(delay, G, F, latest) for delay, G in delayed.items()]
+    return [_part(delay, G, family_terms(G), F, latest) for delay, G in delayed.items()]
 
 
-def _part(delay: Expr, G: Expr, whole: Expr, latest: Expr) -> Part:
-    terms = family_terms(G)
+def _part(delay: Expr, G: Expr, terms: list[Term] | None, whole: Expr, latest: Expr) -> Part:
     if terms is not None and all(map(_is_real, terms)):
         if not all(term.k.is_positive or (term.k == 0 and term.degree < 0) for term in terms):
             require_transform(G, whole)

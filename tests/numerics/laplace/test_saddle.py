@@ -100,3 +100,11 @@ def test_a_further_division_by_s_integrates_once_more(F):
 def test_at_time_zero_the_gap_is_the_start_and_the_wall_is_empty():
     at_zero = [invert_at(F, [0])[0] for F in transforms(S(-2), S.Half, S(3)).values()]
     assert [(x.value, x.converged) for x in at_zero] == [(0, True), (0, True), (3, True)]
+
+
+def test_parameters_of_the_paper_where_plain_talbot_fails():
+    F, alpha, w = Rational(-8, 5) / sqrt(2), Rational(41, 4000), 5 / sqrt(2)
+    early, arrived = invert_at(transform(F, alpha, w), [1, 3])
+    assert (mp.nstr(early.value, 2), mp.nstr(arrived.value, 5)) == ("4.9e-61", "34.109")
+    for value in early, arrived:
+        assert_right(value, density, (F, alpha, w, value.t), 15)
