@@ -9,7 +9,6 @@ from sympy import (
     Eq,
     Expr,
     Function,
-    ImmutableMatrix,
     Mul,
     Symbol,
     factor,
@@ -17,6 +16,7 @@ from sympy import (
     simplify,
     sqrt,
 )
+from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.no_flux import general_law, push
 from derive.derivations.result import Result
@@ -25,8 +25,6 @@ from derive.derivations.step import Steps
 from derive.problems.problem import Problem
 from derive.problems.walls import flat_normal, gradient
 from derive.symbols import Local
-
-Matrix = ImmutableMatrix
 
 
 def reflection(problem: Problem) -> Result:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from sympy import Abs, Expr, ImmutableMatrix, Piecewise, Symbol, expand, factor, pi, symbols
+from sympy import Abs, Expr, Piecewise, Symbol, expand, factor, pi, symbols
+from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.distance import L, U, c, limits
 from derive.derivations.half_line import F_w
@@ -13,8 +14,6 @@ from derive.derivations.step import Step, Steps
 from derive.problems.dimer import D_A, D_B, F_A, F_B
 from derive.problems.problem import Problem
 from derive.symbols import Local, t
-
-Matrix = ImmutableMatrix
 
 CENTRE, GAP = Matrix([1, 1]) / 2, Matrix([1, -1])
 T_A, T_B, f_A, f_B, gamma_A, gamma_B = symbols("T_A T_B f_A f_B gamma_A gamma_B")

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Eq, Expr, ImmutableMatrix, S
+from sympy import Eq, Expr, S
+from sympy import ImmutableMatrix as Matrix
 from sympy.logic.boolalg import Boolean
 from sympy.polys.matrices import DomainMatrix
 
 from derive.derivations.at_wall import tidy
 from derive.problems.problem import Problem
-
-Matrix = ImmutableMatrix
 
 
 @dataclass(frozen=True)

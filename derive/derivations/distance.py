@@ -182,6 +182,13 @@ def spread() -> tuple[dict[Local, Expr], tuple[Step, ...]]:
     return {M: integral, U: change}, tuple(steps)
 
 
+@cache
+def share_lost() -> Expr:
+    """Without drift ⟨w²⟩ grows freely, so the wall takes ⟨w⟩² = L² from the variance 2αt."""
+    transform = in_root(alpha * wall_transform().transform / s).subs(w_0, 0)
+    return inverse(transform, S.Zero)[0] ** 2 / (2 * alpha * t)
+
+
 def moment(start: Expr, rate: Expr) -> Expr:
     """A mean at time t, from its first value and its rate, which is linear in c and L."""
     rate = expand(rate)

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Eq, Expr, ImmutableMatrix, Piecewise, S, exp, eye, oo, pi, sqrt
+from sympy import And, Eq, Expr, Piecewise, S, exp, eye, oo, pi, sqrt
+from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations import distance
 from derive.derivations.at_wall import tidy
@@ -19,8 +20,6 @@ from derive.derivations.wedge import projected
 from derive.problems.problem import Problem
 from derive.problems.walls import gradient
 from derive.symbols import Local, s, t
-
-Matrix = ImmutableMatrix
 
 
 def wall_density_laplace(problem: Problem) -> Result:
@@ -77,7 +76,7 @@ def covariance(problem: Problem) -> Result:
     steps = Steps("Moments")
     steps.add(
         "covariance",
-        r"The covariance is that of the free part plus $𝐫𝐫^\top$ times the variance of the distance:",
+        r"The covariance is that of the free part, plus $𝐫𝐫^\top$ times the variance of $w$:",
         (symbol, formula),
         check=lambda: list(growth - problem.diffusion),
     )
@@ -133,7 +132,7 @@ def density(problem: Problem) -> Result:
         check=residuals,
     )
     later = (*kernel.steps, *_decoupling(problem, steps.topic), *steps)
-    at_start = And(*map(Eq, x, x_0))
+    at_start = And(*map(Eq, x, Matrix(x_0)))
     result = in_time(
         "density",
         problem.wall_density,

@@ -51,7 +51,7 @@ def mobility(dimer: Problem) -> tuple[Step, ...]:
     steps.add(
         "stiff potential",
         "No flux means that $𝐩$ lies along $𝐃𝐧$. A stiff pair potential exerts equal and opposite "
-        r"forces, so its $𝐩$ lies along $(1/\gamma_A,-1/\gamma_B)$. At any two temperatures it gives",
+        r"forces, so its $𝐩$ lies along $(1/\gamma_A,-1/\gamma_B)$. At any temperatures it gives",
         (Local("v_cm"), stiff),
         check=lambda: [
             friction.dot(by_forces),

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from sympy import Add, Dummy, Expr, ImmutableMatrix, Symbol, symbols
+from sympy import Add, Dummy, Expr, Symbol, symbols
+from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.step import Step, Steps
 from derive.problems.walls import gradient
 from derive.symbols import Local, unknown
-
-Matrix = ImmutableMatrix
 
 
 def current(D: Matrix, b: Matrix, P: Expr, x: Sequence[Symbol]) -> Matrix:
@@ -80,7 +79,7 @@ def general_law(d: int = 3) -> GeneralLaw:
     steps.add(
         "current",
         "A point moves with the drift $𝐛$ and a constant, symmetric tensor $𝐃$. Its density $P$ "
-        "is carried by a current $𝐉$, of which nothing passes the wall with inward unit normal $𝐧$:",
+        "is carried by a current $𝐉$, none of which passes the wall with inward unit normal $𝐧$:",
         (Local("dP/dt", r"\partial_t P"), Local("-div J", r"-\nabla\cdot 𝐉")),
         (Local("J", "𝐉"), Local("b P - D grad P", r"𝐛\,P - 𝐃\,\nabla P")),
         (Local("n.J on the wall", r"𝐧^\top 𝐉\,|_{\partial\Omega}"), 0),

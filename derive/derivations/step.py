@@ -20,8 +20,9 @@ class Equation(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """An operation, a sentence on it (with `$math$`, and 𝐛𝐨𝐥𝐝 for vectors), and the equations that came out.
+    """An operation, a sentence on it, and the equations that came out.
 
+    The sentence may hold `$math$`, in which bold letters such as 𝐃 are vectors and tensors.
     `check` reaches the equations by another road. A step without one only defines something.
     """
 

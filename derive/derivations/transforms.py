@@ -9,7 +9,6 @@ from sympy import (
     DiracDelta,
     Expr,
     I,
-    ImmutableMatrix,
     Mul,
     S,
     count_ops,
@@ -18,6 +17,7 @@ from sympy import (
     eye,
     symbols,
 )
+from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.at_wall import tidy, unit, unit_normal
 from derive.derivations.half_line import F_w, P_hat_tilde, alpha, beta, eta, gamma, w, w_0
@@ -28,8 +28,6 @@ from derive.derivations.step import Step, Steps
 from derive.problems.problem import Problem
 from derive.problems.walls import gradient
 from derive.symbols import Local, s, t, unknown
-
-Matrix = ImmutableMatrix
 
 _MOST_OPERATIONS = 4  # A longer coefficient gets a name.
 
@@ -152,8 +150,8 @@ def _tangents(problem: Problem) -> Matrix:
     """Orthonormal columns along the wall, by Gram-Schmidt. The problem's tangent comes first."""
     x, (phi,) = problem.coordinates, problem.levels
     basis = [gradient(phi, x).applyfunc(tidy)]
-    constant = problem.tangent is not None and not problem.tangent.has(*x)
-    for v in [problem.tangent] * constant + list(map(Matrix, eye(len(x)).columnspace())):
+    given = [] if problem.tangent is None or problem.tangent.has(*x) else [problem.tangent]
+    for v in given + list(map(Matrix, eye(len(x)).columnspace())):
         if len(basis) < len(x):
             for done in basis:
                 v = (v - done * done.dot(v) / done.dot(done)).applyfunc(tidy)

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from sympy import Eq, Expr, ImmutableMatrix, Piecewise, exp, eye, pi
+from sympy import Eq, Expr, Piecewise, exp, eye
+from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.at_wall import tidy
 from derive.derivations.clusters import Regime, regime_of, solved, steady
+from derive.derivations.distance import share_lost
 from derive.derivations.no_flux import current, general_law
 from derive.derivations.result import Result
 from derive.derivations.statement import statement
@@ -15,8 +17,6 @@ from derive.derivations.step import Steps
 from derive.errors import NoSuchResult
 from derive.problems.problem import Problem
 from derive.symbols import Local
-
-Matrix = ImmutableMatrix
 
 _RATES = Local("lambda", r"\lambda")
 _VELOCITY = Local("v", "𝐯")
@@ -101,8 +101,7 @@ def effective_diffusion(problem: Problem) -> Result:
                 f"{len(regime.marginal)} of the gaps, and they keep pushing each other."
             )
         for n in (N[:, i] for i in regime.marginal):
-            # The distance is then |B| for a Brownian motion B, with 1 - 2/π of its variance.
-            free -= (free - projected(free, n)).applyfunc(lambda lost: 2 * tidy(lost) / pi)
+            free -= (free - projected(free, n)).applyfunc(lambda lost: tidy(lost) * share_lost())
         return free
 
     def from_the_projection() -> list[Expr]:

@@ -32,7 +32,7 @@ class C(Code, C99CodePrinter):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self.math_macros = {}  # M_PI and its kin are not standard C.
+        self.math_macros: dict[Any, str] = {}  # M_PI and its kin are not standard C.
 
     def _print_erfcx(self, expr: Any) -> str:
         return f"scaled_erfc({self(expr.args[0])})"
@@ -61,13 +61,14 @@ def c(program: Program, title: str) -> str:
         body += [f"{target} holds_ ? {code(entry)} : NAN;"]
     comment = [title, *["Entries go into `out`, row by row."] * bool(program.shape)]
     comment += [f"{code.requirement(condition)}, or gives NAN." for condition in program.tests]
+    kind = "void" if program.shape else "double"
     formulas = (*program.assignments.values(), *program.entries)
     return "\n".join(
         [
             "#include <math.h>\n",
             *[_ERFCX] * any(formula.has(erfcx) for formula in formulas),
             "/* " + "\n   ".join(comment) + " */",
-            f"{'void' if program.shape else 'double'} {code.function}({', '.join(parameters) or 'void'})",
+            f"{kind} {code.function}({', '.join(parameters) or 'void'})",
             "{",
             *(f"    {line}" for line in body),
             "}",

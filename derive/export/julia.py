@@ -9,9 +9,9 @@ from sympy.printing.julia import JuliaCodePrinter
 from derive.export.printing import Code
 from derive.export.program import Program
 
-_KEYWORDS = """baremodule begin break catch const continue do else elseif end export false finally for
-    function global if import in isa let local macro module quote return struct true try using where
-    while im float throw Inf NaN ArgumentError"""
+_KEYWORDS = """baremodule begin break catch const continue do else elseif end export false
+    finally for function global if import in isa let local macro module quote return struct true
+    try using where while im float throw Inf NaN ArgumentError"""
 
 
 class Julia(Code, JuliaCodePrinter):
@@ -36,10 +36,8 @@ def julia(program: Program, title: str) -> str:
     def guard(done: set[Any]) -> list[str]:
         """Julia throws at the root of a negative number, so each test comes as early as it can."""
         ready = [condition for condition, test in tests.items() if test.free_symbols <= done]
-        return [
-            f'({code(tests.pop(condition))}) || throw(ArgumentError("{code.requirement(condition)}"))'
-            for condition in ready
-        ]
+        throw = '({}) || throw(ArgumentError("{}"))'
+        return [throw.format(code(tests.pop(x)), code.requirement(x)) for x in ready]
 
     done = set(program.arguments)
     body += guard(done)

@@ -109,7 +109,7 @@ def _scaled(formula: Expr) -> Expr:
 
 
 def _by_function(kernel: Expr) -> Expr:
-    """Each function with its coefficient, in z or in a, whichever is shorter and so cancels less."""
+    """Each function with its coefficient in z or in a, whichever is shorter and cancels less."""
     terms = Poly(expand(kernel), gauss, tail, direct, image).as_dict()
     total = []
     for powers, k in terms.items():

@@ -9,8 +9,9 @@ from derive.export.identifiers import identifier, identifiers, remark
 from derive.export.program import Program
 
 # In one language or another these are the functions that a program may call.
-_FUNCTIONS = """exp log sqrt cbrt pow sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos
-    atan acot atan2 asinh acosh atanh erf erfc erfcx erfi abs fabs sign max min fmax fmin pi"""
+_FUNCTIONS = """exp log sqrt cbrt pow sin cos tan cot sec csc sinh cosh tanh coth sech csch
+    asin acos atan acot atan2 asinh acosh atanh erf erfc erfcx erfi abs fabs sign
+    max min fmax fmin pi"""
 
 
 class Code:

@@ -67,7 +67,8 @@ def _program(
     defaults: Mapping[Symbol, Expr],
 ) -> Program:
     everything = Tuple(*entries, *tests)
-    names, assignments = numbered_symbols("part", Local, start=1), {}
+    names = numbered_symbols("part", Local, start=1)
+    assignments: dict[Local, Expr] = {}
     for symbol, value in needed(everything, shorthands).items():
         assignments[symbol] = _shared(steadied(value), names, assignments)
     entries = [_shared(steadied(entry), names, assignments) for entry in entries]

@@ -56,5 +56,5 @@ def as_mathematica(result: Result) -> str:
 class _Builtin:
     """Mathematica's own names: some capitals, and capitalised words, of which it has thousands."""
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: Any) -> bool:
         return name in set("CDEIKNO") or bool(re.fullmatch("[A-Z][a-z][a-zA-Z]*", name))

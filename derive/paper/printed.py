@@ -4,9 +4,8 @@ A derivative is a symbol, such as P_uw. Where a formula is an equation for the d
 on both sides, it stands here as the left side less the right.
 """
 
-from sympy import Abs, I, ImmutableMatrix, Max, Piecewise, S, erfc, exp, pi, sqrt, symbols
-
-Matrix = ImmutableMatrix
+from sympy import Abs, I, Max, Piecewise, S, erfc, exp, pi, sqrt, symbols
+from sympy import ImmutableMatrix as Matrix
 
 t, s, k, c = symbols("t s k c")
 x_A, x_B, x_A0, x_B0, D_A, D_B, F_A, F_B = symbols("x_A x_B x_A0 x_B0 D_A D_B F_A F_B")

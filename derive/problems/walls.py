@@ -1,7 +1,7 @@
 """The geometry of walls. A wall is its level function φ, which is positive inside."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Abs, And, Dummy, Expr, ImmutableMatrix, S, Symbol, expand
 from sympy.core.relational import GreaterThan, LessThan, StrictGreaterThan, StrictLessThan
@@ -10,7 +10,7 @@ from derive.errors import InputError
 from derive.problems.entries import by_name, entry, listed
 from derive.reading.formula import read_conditions
 
-Inequality = GreaterThan | LessThan | StrictGreaterThan | StrictLessThan
+Inequality: TypeAlias = GreaterThan | LessThan | StrictGreaterThan | StrictLessThan
 
 
 def inequalities(walls: Any, symbols: Mapping[str, Symbol]) -> tuple[Inequality, ...]:

@@ -1,4 +1,4 @@
-"""Guesses at why a formula differs from a result. A guess is kept only if it explains every sample."""
+"""Guesses at why a formula differs from a result. One is kept only if it explains every sample."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

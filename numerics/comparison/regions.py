@@ -1,7 +1,7 @@
 """The values that conditions allow, as formulas in free variables.
 
-F_A < F_B becomes F_A = F_B - p with p > 0. A proof then knows the sign of F_A - F_B, and a sample of
-p over many decades comes as near to F_A = F_B as it goes far from it.
+F_A < F_B becomes F_A = F_B - p with p > 0. A proof then knows the sign of F_A - F_B, and a sample
+of p over many decades comes as near to F_A = F_B as it goes far from it.
 """
 
 from __future__ import annotations

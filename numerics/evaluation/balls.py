@@ -91,7 +91,7 @@ class Point:
         if expr.is_Mul:
             return self._product(parts)
         if expr.is_Pow:
-            return self._power(*parts, exact=expr.exp if expr.exp.is_Rational else None)
+            return self._power(parts[0], parts[1], expr.exp)
         return self._function(type(expr).__name__, parts)
 
     def _rounded(self, value: Any, error: Any = 0) -> Ball:
@@ -109,13 +109,13 @@ class Point:
             value, error = self._rounded(value * x.value, spread)
         return Ball(value, error)
 
-    def _power(self, base: Ball, exponent: Ball, exact: Expr | None) -> Ball:
+    def _power(self, base: Ball, exponent: Ball, exact: Expr) -> Ball:
         if base.may_vanish and self.ctx.re(exponent.value) > 0:
             return Ball(self.ctx.zero, (5 * base.error) ** self.ctx.re(exponent.value))
         if base.may_vanish:
             self._sign(base)
             raise ZeroDivisionError
-        if exact is not None and exact.is_Integer:
+        if exact.is_Integer:
             return self._varied(lambda x: x ** int(exact), [base])
         self._refuse_huge(exponent)
         return self._varied(self.ctx.power, [base, exponent])

@@ -38,7 +38,7 @@ def check_digits(digits: int) -> None:
 
 
 def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbol, Expr]]:
-    """The result for the given values, which may open a gap between several walls, and all its values."""
+    """The result for the given values, which may open a gap, and the values of all its symbols."""
     problem, parameters = result.problem, {x.name for x in result.problem.symbols}
     if changed := {name: value for name, value in given.items() if name in parameters}:
         problem = problem.with_values(changed)

@@ -1,5 +1,7 @@
 """Where the dimer moves against the force."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
@@ -28,7 +30,7 @@ def negative_mobility(ax: Axes | None = None) -> Axes:
         )
     region = Patch(color=PURPLE, alpha=0.35, linewidth=0, label="negative mobility")
     handles = [region, *ax.get_legend_handles_labels()[0]]
-    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+    above: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
     ax.legend(handles=handles, frameon=False, fontsize="small", ncols=3, **above)
     ax.set(xscale="log", xlabel="$D_A/D_B$", ylabel="net force $(F_A+F_B)/(F_B-F_A)$")
     return ax

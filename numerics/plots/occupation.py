@@ -21,7 +21,7 @@ _WINDOWS, _BATCHES = 16, 20
 def wall_density(
     problem: Problem | None = None, ax: Axes | None = None, *, paths: int = 10**5, rng: Any = 0
 ) -> Axes:
-    """The closed form, Talbot inversion and Monte Carlo, with their differences in a panel below."""
+    """The closed form, Talbot inversion and Monte Carlo, with the differences in a panel below."""
     problem, rng = problem or Dimer(), np.random.default_rng(rng)
     result = problem.wall_density
     problem.numeric()

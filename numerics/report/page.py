@@ -20,6 +20,7 @@ from derive.writing.sections import Passage, sections
 from derive.writing.text import stated_conditions
 from numerics.report.cells import cell, routes
 from numerics.report.mathml import equations, mathml, sentence
+from numerics.verification.findings import Finding
 from numerics.verification.report import Report, Row
 from numerics.verification.verdicts import Check
 
@@ -48,12 +49,7 @@ def page(report: Report, pictures: Sequence[Picture]) -> str:
     passages = {passage.step: passage for topic in laid_out.values() for passage in topic}
     parts = {
         "Verdicts": "".join(_row(row, report, passages) for row in report.rows),
-        "Findings": "".join(
-            f"<details><summary><span>{escape(x.text)}</span>"
-            f"<span class=badges>{_badge('pass' if x.confirmed else 'fail', 'confirmed' if x.confirmed else 'not confirmed')}</span>"
-            f"</summary>{_checks(x.checks)}</details>"
-            for x in report.findings
-        ),
+        "Findings": "".join(map(_finding, report.findings)),
         "Figures": "".join(map(_figure, pictures)),
         "Derivations": "".join(
             f'<h3 id="{_anchor(topic)}">{topic}</h3>' + "".join(map(_passage, found))
@@ -67,8 +63,8 @@ def page(report: Report, pictures: Sequence[Picture]) -> str:
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{script}'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:;
+ style-src 'unsafe-inline'; script-src 'sha256-{script}'">
 <title>{escape(problem.name)}: derived and verified</title><link rel="icon" href="data:,">
 <style>{files(__package__).joinpath("page.css").read_text("utf-8")}</style>
 <h1>{escape(problem.name)}: derived and verified</h1>
@@ -78,8 +74,8 @@ not rely on each other. Open a line for its checks, its derivation and its code.
 {"".join(f"<p class=skipped>{escape(note)}</p>" for note in report.skipped)}
 <nav>{" ".join(f'<a href="#{_anchor(title)}">{title}</a>' for title in parts)}</nav>
 {"".join(f'<h2 id="{_anchor(title)}">{title}</h2>{body}' for title, body in parts.items())}
-<footer>{escape(values) + ". " * bool(values)}Seed {report.seed}, up to {report.paths:,} paths a run,
-boundary-drift {record["version"]}.</footer>
+<footer>{escape(values) + ". " * bool(values)}Seed {report.seed}, up to {report.paths:,} paths
+a run, boundary-drift {record["version"]}.</footer>
 <script>{_COPY}</script>
 </html>
 """
@@ -112,14 +108,13 @@ def _derived(name: str, report: Report, passages: dict[Step, Passage]) -> tuple[
     else:
         rows = lines([Equation(result._symbol, result._formula)], tex, SCREEN)
     rows = rows if len(rows) <= _MOST_ROWS else [*rows[:_MOST_ROWS], r"&\cdots"]
-    *earlier, topic = dict.fromkeys(
-        step.topic for step in steps if step.topic != steps[-1].topic
-    ) | {steps[-1].topic: None}
+    topic = steps[-1].topic
+    earlier = dict.fromkeys(step.topic for step in steps if step.topic != topic)
     links = ", ".join(f'<a href="#{_anchor(x)}">{x}</a>' for x in earlier)
     parts = [f"<p>{escape(note)}</p>" for note in result.notes]
     parts += [f"<p class=quiet>Builds on: {links}.</p>"] * bool(links)
     parts += [_passage(passages[step]) for step in steps if step.topic == topic]
-    if short := [x for x in definitions(result) if x.lhs.tex == "" or x.lhs.name == "alpha"]:
+    if short := [x for x in definitions(result) if not x.lhs.tex]:
         parts += ["<p>Its shorthands are</p>", equations(lines(short, tex, SCREEN, "."))]
     if conditions := stated_conditions(result):
         parts += [f"<p>It holds for <code>{escape(conditions)}</code>.</p>"]
@@ -129,11 +124,18 @@ def _derived(name: str, report: Report, passages: dict[Step, Passage]) -> tuple[
     return equations([*rows[:-1], rows[-1].rstrip(".,")]), "".join(parts)
 
 
+def _finding(finding: Finding) -> str:
+    badge = _badge("pass", "confirmed") if finding.confirmed else _badge("fail", "not confirmed")
+    summary = f"<span>{escape(finding.text)}</span><span class=badges>{badge}</span>"
+    return f"<details><summary>{summary}</summary>{_checks(finding.checks)}</details>"
+
+
 def _passage(passage: Passage) -> str:
+    text = f"<p>{sentence(passage.sentence)}</p>"
     if not passage.rows:
-        return f"<p>{sentence(passage.sentence)}</p>"
+        return text
     number = f"<span class=quiet>({', '.join(passage.numbers)})</span>"
-    return f"<p>{sentence(passage.sentence)}</p><div class=step>{equations(passage.rows)}{number}</div>"
+    return f"{text}<div class=step>{equations(passage.rows)}{number}</div>"
 
 
 def _checks(checks: Sequence[Check]) -> str:

@@ -71,7 +71,7 @@ def _figures(
     if is_dimer:
         say(centre_of_mass.ASSUMED)
         series = centre_of_mass.curves(scheme, paths, rng)
-        caption = f"Fig. 1 of the paper, redrawn. Error bars are smaller than the points. {centre_of_mass.ASSUMED}"
+        caption = f"Fig. 1 of the paper, with error bars. {centre_of_mass.ASSUMED}"
         yield "figure1", caption, centre_of_mass.drawn(series)
     else:
         series = position.coordinates(

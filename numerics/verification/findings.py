@@ -35,7 +35,7 @@ _SETTLED = 6  # By this time the first curve's mean gap is within 1e-4 of its li
 
 @dataclass(frozen=True)
 class Finding:
-    """A note on the paper. It is `confirmed` if all of its checks pass, and never fails a report."""
+    """A note on the paper. It is `confirmed` if all its checks pass, and never fails a report."""
 
     id: str
     text: str

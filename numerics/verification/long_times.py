@@ -1,4 +1,4 @@
-"""The long-time results between flat walls, against what simulated paths do between two late times."""
+"""The long-time results for flat walls, against what simulated paths do between two late times."""
 
 import warnings
 from typing import Any

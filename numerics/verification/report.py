@@ -32,7 +32,7 @@ class Row:
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """`skipped` says what could not be checked, and why. Findings are notes, and leave `ok` alone."""
+    """`skipped` says what could not be checked, and why. Findings leave `ok` alone."""
 
     problem: Problem
     rows: tuple[Row, ...]

@@ -21,7 +21,8 @@ problem = derive.Problem(["x", "y", "z"], D, wall, b, start=start)
 """
 SINGLE_FILE = f"""
 import derive
-problem = derive.single_file([1 + i % 7 / 10 for i in range(50)], [i / 10 + i % 3 for i in range(50)])
+D, F = [1 + i % 7 / 10 for i in range(50)], [i / 10 + i % 3 for i in range(50)]
+problem = derive.single_file(D, F)
 {EVERYTHING}
 """
 

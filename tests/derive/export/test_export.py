@@ -106,25 +106,23 @@ def test_no_name_can_break_out_of_the_code(tmp_path, tool):
     assert "$" not in HOSTILE.mean.export("julia")
 
 
+def without_ternaries(line):
+    def depth(start, end):
+        return line[start:end].count("(") - line[start:end].count(")")
+
+    while (mark := line.find(" ? ")) > 0:
+        start = next(i for i in range(mark, 0, -1) if depth(i, mark) > 0) + 1
+        colon = next(i for i in range(mark, len(line)) if line[i] == ":" and not depth(mark, i))
+        value, test = line[mark + 3 : colon], line[start:mark]
+        line = f"{line[:start]}{value} if {test} else{line[colon + 1 :]}"
+    return line
+
+
 def from_julia(code):
-    """No Julia is at hand. The little of its syntax that we print translates word for word."""
-    lines = []
-    for line in code.splitlines()[
-        code.splitlines().index(next(x for x in code.splitlines() if x.startswith("function"))) : -1
-    ]:
-        line = re.sub(r"^function (.*)", r"def \1:", line).replace("^", "**")
-        line = re.sub(r"(\(.*\)) \|\| throw.*", r"assert \1", line)
-        while (mark := line.find(" ? ")) > 0:
-            start = next(
-                i for i in range(mark, 0, -1) if line[i:mark].count("(") > line[i:mark].count(")")
-            )
-            colon = next(
-                i
-                for i in range(mark, len(line))
-                if line[i] == ":" and line[mark:i].count("(") == line[mark:i].count(")")
-            )
-            line = f"{line[: start + 1]}{line[mark + 3 : colon]} if {line[start + 1 : mark]} else{line[colon + 1 :]}"
-        lines.append(line)
+    """The tests need no Julia: the little of its syntax that we print translates word for word."""
+    source = re.sub(r"(?s).*\nfunction ([^\n]*)(.*)\nend", r"def \1:\2", code).replace("^", "**")
+    source = re.sub(r"(\(.*\)) \|\| throw.*", r"assert \1", source)
+    lines = map(without_ternaries, source.splitlines())
     namespace = {**vars(np), "erfcx": special.erfcx, "float": np.float64, "Inf": np.inf}
     exec("\n".join(lines), namespace)
     return np.errstate(all="ignore")(namespace[signature(code)[0]])

@@ -102,7 +102,8 @@ def test_lines_that_are_broken_still_say_the_same():
 
     formula = read_formula(
         "-(a + b*c + c^2*a - 7)^2*exp(-(a*b + b*c + c*a + 1)/(a + 2))/(3*(a*b + a*c - b*c + 9))"
-        " - sqrt(a*b*c + a^2 + b^2 + c^2 + 2*a) + abs(a*b*c - a - b - c - 5)*erfc(a*b + b*c - c*a - a)"
+        " - sqrt(a*b*c + a^2 + b^2 + c^2+ 2*a)"
+        " + abs(a*b*c - a - b - c - 5)*erfc(a*b + b*c - c*a - a)"
     )
     point = dict(zip(symbols("a b c"), (0.7, 1.1, 0.4), strict=True))
     for room in (90, 120, 160, 250):

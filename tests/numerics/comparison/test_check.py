@@ -8,7 +8,10 @@ from derive import Dimer, InputError, read_formula, wall_drift
 from numerics import check, evaluate
 from numerics.comparison import check as checking
 
-C = "exp(-(w_0 + F_w*t)^2/(4*alpha*t))/sqrt(pi*alpha*t) - F_w/(2*alpha)*erfc((w_0 + F_w*t)/(2*sqrt(alpha*t)))"
+C = (
+    "exp(-(w_0 + F_w*t)^2/(4*alpha*t))/sqrt(pi*alpha*t)"
+    " - F_w/(2*alpha)*erfc((w_0 + F_w*t)/(2*sqrt(alpha*t)))"
+)
 MANUSCRIPT = r"""
 \begin{align}
   c(t) &= \frac{e^{-(w^{O} - |F_w|\,t)^2/(4\alpha t)}}{\sqrt{\pi\alpha t}} \nonumber\\ % the front

@@ -17,7 +17,7 @@ FLOOR = Problem(
 
 
 def hard_points(count):
-    """Either sign of the force, Péclet numbers up to 1e6, and times near the front and far from it."""
+    """Either sign of the force, Péclet numbers up to 1e6, and times near the front or far off."""
     rng = np.random.default_rng(5)
     a, h = 10 ** rng.uniform(-2, 0.5, (2, count))
     F = rng.choice([-1, 1], count) * 10 ** rng.uniform(-12, 6, count) * a / h

@@ -2,7 +2,7 @@ import mpmath
 import pytest
 from sympy import Rational, Symbol, erf, exp
 
-from derive import Dimer, InputError
+from derive import Dimer
 from numerics import evaluate
 from numerics.evaluation.precise import number
 

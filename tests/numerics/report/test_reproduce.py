@@ -117,12 +117,7 @@ def test_the_report_works_offline_and_on_a_phone(browser, paper):
     assert page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 5
     top, bottom = (x.bounding_box() for x in page.locator("#row-14 summary mfrac > *").all())
     assert top["y"] + top["height"] <= bottom["y"] + 1
-    assert (
-        page.evaluate(
-            "[...document.querySelectorAll('math')].filter(x => x.textContent.includes('\\\\')).length"
-        )
-        == 0
-    )
+    assert not any("\\" in text for text in page.locator("math").all_text_contents())
     assert page.locator(".math code, merror").count() == 0
     button = page.locator("#row-14 button").last
     button.click()
