@@ -1,9 +1,8 @@
 """The results at a wall, straight from a tensor and the wall: no problem needs to be set up."""
 
-from dataclasses import replace
 from typing import Any
 
-from sympy import ImmutableMatrix, S, Symbol
+from sympy import ImmutableMatrix, S
 from sympy.core.relational import Relational
 
 from derive.derivations.at_wall import tidy
@@ -70,9 +69,7 @@ def _on_a_surface(name: str, D: Any, wall: Any, variables: Any, tangent: Any, fl
             f"each a symbol, not {parameters}."
         )
     # t is a usual name for the parameter of a curve, but a problem keeps t and s to itself.
-    stand_ins = {
-        u: Local(f"{u.name}_", u.name, real=True) for u in parameters if u.name in ("t", "s")
-    }
+    stand_ins = {u: Local(u.name, real=True) for u in parameters if u.name in ("t", "s")}
     tangents = vector(wall, "wall", d, known).jacobian(parameters).xreplace(stand_ins)
     x = ImmutableMatrix([Local(f"X_{i + 1}") for i in range(d)])
     plane = tangents.row_join(x).det("berkowitz")
@@ -93,6 +90,4 @@ def _on_a_surface(name: str, D: Any, wall: Any, variables: Any, tangent: Any, fl
         raise InputError(
             f"diffusion depends on position, through {varying.pop()}. It must be constant."
         )
-    result = problem.result(name)
-    back: dict[Symbol, Symbol] = {stand_in: u for u, stand_in in stand_ins.items()}
-    return replace(result, _formula=result._formula.xreplace(back))
+    return problem.result(name)

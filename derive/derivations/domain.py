@@ -1,6 +1,6 @@
 """Where a result has a number to give."""
 
-from sympy import Abs, Add, Eq, Rational, Tuple, expand
+from sympy import Abs, Add, Eq, Ge, Gt, Le, Lt, Rational, Tuple, expand
 from sympy.logic.boolalg import Boolean
 
 from derive.derivations.result import Result
@@ -17,7 +17,21 @@ def requirements(result: Result) -> list[Boolean]:
     used = expanded(Tuple(*result._conditions), result._shorthands).free_symbols
     shared = [c for c in result.problem.conditions if c in result.conditions or c.has(*used)]
     own = [c for c in result._conditions if c.negated not in edges]
-    return shared + [t >= 0 if c == (t > 0) and Eq(t, 0) in edges else c for c in own]
+    return (
+        _assumed(result)
+        + shared
+        + [t >= 0 if c == (t > 0) and Eq(t, 0) in edges else c for c in own]
+    )
+
+
+def _assumed(result: Result) -> list[Boolean]:
+    """The signs that a user gave to SymPy symbols. The derivation may have relied on them."""
+    relations = {"positive": Gt, "negative": Lt, "nonnegative": Ge, "nonpositive": Le}
+    found = []
+    for x in (*result.problem.coordinates, *result.problem.symbols):
+        if known := [kind for fact, kind in relations.items() if x.assumptions0.get(fact)]:
+            found += [known[0](x, 0, evaluate=False)] * result.expr.has(x)
+    return found
 
 
 def as_test(requirement: Boolean) -> Boolean:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Eq, Expr, Piecewise, S, exp, eye, oo, pi, sqrt
+from sympy import Add, And, Dummy, Eq, Expr, Piecewise, S, Symbol, exp, eye, oo, pi, sqrt
 from sympy import ImmutableMatrix as Matrix
+from sympy.matrices.utilities import dotprodsimp
 
 from derive.derivations import distance
 from derive.derivations.at_wall import tidy
@@ -109,12 +110,15 @@ def density(problem: Problem) -> Result:
 
     def residuals() -> list[Expr]:
         known, T = rotated.shorthands | definitions, rotated.tangents
-        free, normal = expanded(gaussian, known), expanded(alpha, known)
+        free, constants = _with_constants_named(expanded(gaussian, known), (*x, t))
         equation = free.diff(t) - fokker_planck(D, b, free, x)
         slope = push(D, rotated.n).dot(gradient(free, x))
         bare = {bell: S.One for bell in (equation + slope).atoms(exp) if bell.has(t)}
-        width = (T.T * inverse * T).det("berkowitz") - normal / volume
-        return [equation.xreplace(bare), slope.xreplace(bare), width]
+        # Measured from the free mean, the position no longer drags the start and the drift along.
+        shifted = dict(zip(x, x_0 + b * t + y, strict=True))
+        with dotprodsimp(False):
+            width = (T.T * inverse * T).det("berkowitz") - expanded(alpha, known) / volume
+        return [*(e.xreplace(bare).xreplace(constants | shifted) for e in (equation, slope)), width]
 
     steps = Steps("The density in time")
     if definitions:
@@ -191,3 +195,11 @@ def _decoupling(problem: Problem, topic: str) -> Steps:
         check=lambda: [*(along * push(D, n)), *(along * D * n)],
     )
     return steps
+
+
+def _with_constants_named(
+    expr: Expr, variables: tuple[Symbol, ...]
+) -> tuple[Expr, dict[Dummy, Expr]]:
+    """SymPy differentiates a long formula far faster once its constant sums are symbols."""
+    names = {part: Dummy() for part in expr.atoms(Add) if not part.has(*variables)}
+    return expr.xreplace(names), {name: part for part, name in names.items()}

@@ -90,5 +90,9 @@ class Result:
 
         return f"$$\n{result_display(self)}\n$$"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The checks of its steps cannot be pickled, so a copy is derived anew."""
+        return self.problem.result, (self.name,)
+
     def _sympy_(self) -> Any:
         return self.expr

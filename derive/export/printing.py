@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import Rational, Symbol
 
+from derive.errors import InputError
 from derive.export.identifiers import identifier, identifiers, remark
 from derive.export.program import Program
 
@@ -27,7 +28,12 @@ class Code:
         self.names = identifiers([*program.arguments, *program.assignments], taken)
 
     def __call__(self, expr: Any) -> str:
-        return self._print(expr)  # type: ignore[attr-defined]
+        try:
+            return self._print(expr)  # type: ignore[attr-defined]
+        except NotImplementedError:
+            raise InputError(
+                f"{type(self).__name__} has no function for a part of {expr}."
+            ) from None
 
     def requirement(self, condition: Any) -> str:
         """As a message, with the shorthands in it defined."""

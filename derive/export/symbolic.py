@@ -2,6 +2,7 @@
 
 import builtins
 import re
+from itertools import starmap
 from keyword import iskeyword
 from typing import Any
 
@@ -49,7 +50,9 @@ def as_mathematica(result: Result) -> str:
     remarks += [f"for {code(condition)}" for condition in result.conditions]
     formula = result.expr
     if result.shape:
-        formula = sympy.Tuple(*(formula.tolist() if len(result.shape) == 2 else formula))
+        formula = sympy.Tuple(
+            *(starmap(sympy.Tuple, formula.tolist()) if len(result.shape) == 2 else formula)
+        )
     return f"(* {remark('; '.join(remarks))} *)\n" * bool(remarks) + code(formula)
 
 

@@ -148,6 +148,9 @@ class Problem:
             raise AttributeError(name)
         return self.result(name)
 
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.results]
+
     def _exact(self, values: Mapping[Any, Any]) -> dict[Symbol, Expr]:
         symbols = {x.name: x for x in self.symbols}
         exact = {}

@@ -21,6 +21,7 @@ from derive.errors import InputError
 from derive.problems.entries import shown
 from derive.problems.walls import flat_normal, gradient
 from derive.reading.limits import check_power
+from derive.symbols import Local
 
 if TYPE_CHECKING:
     from derive.problems.problem import Problem
@@ -38,7 +39,7 @@ def validate(problem: Problem) -> None:
 
 
 def _check_names(problem: Problem) -> None:
-    names = [x.name for x in (*problem.coordinates, *problem.symbols)]
+    names = [x.name for x in (*problem.coordinates, *problem.symbols) if not isinstance(x, Local)]
     for name in names:
         if name in ("t", "s"):
             meaning = "time, on which nothing may depend" if name == "t" else "the Laplace variable"

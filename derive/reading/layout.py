@@ -10,7 +10,7 @@ from derive.reading.place import stopped
 _ENVIRONMENT = r"(?:equation|align|aligned|eqnarray|gather|gathered|multline|split|displaymath)\*?"
 _LAYOUT = re.compile(
     rf"""(?P<rows>\\\\)(?:\[\s*-?[\d.]+\s*[a-z]{{2}}\s*\])?
-    | (?<![\w)])%[^\n]*
+    | (?<![\w)\\])%[^\n]*
     | \\(?:begin|end)\{{{_ENVIRONMENT}\}}
     | \\(?:label|tag\*?|hspace\*?)\{{[^{{}}]*\}}
     | \\(?:left|right)\s*\.

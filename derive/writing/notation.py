@@ -33,10 +33,11 @@ class Notation:
         own = (*problem.coordinates, *problem.symbols) if problem else ()
         given = {**(problem.latex if problem else {}), **(latex or {})}
         self.given = {canonical(str(name)): code for name, code in given.items()}
+        self.own = own
         self.taken = [_bare(x.name) for x in own]
 
     def name(self, x: Symbol) -> str:
-        clashes = isinstance(x, Local) and _bare(x.name) in self.taken
+        clashes = isinstance(x, Local) and x not in self.own and _bare(x.name) in self.taken
         return f"{x.name}_aux" if clashes else x.name
 
     def tex(self, x: Symbol) -> str:

@@ -2,6 +2,7 @@
 
 import sys
 from importlib import import_module
+from io import TextIOWrapper
 
 from typer import Typer
 
@@ -24,6 +25,8 @@ COMMANDS = {
 def main(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α or √.
     program = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     program.callback()(_about)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:

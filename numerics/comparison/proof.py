@@ -23,6 +23,7 @@ from sympy import (
 )
 
 from derive.inversion.terms import like_terms
+from numerics.comparison.polynomials import cancels_as_polynomial
 from numerics.comparison.regions import Region
 
 
@@ -35,7 +36,7 @@ def vanishes_on(formula: Expr, region: Region) -> bool:
 
 
 def vanishes(formula: Expr) -> bool:
-    if formula == 0:
+    if formula == 0 or cancels_as_polynomial(formula):
         return True
     # Most identities hold whatever a radical stands for, and are found much faster that way.
     radicals = {

@@ -113,13 +113,15 @@ def _roots(value: Expr, candidates: list[Dummy]) -> list[tuple[Dummy, Expr]]:
 
 
 def _substituted(region: Region, x: Dummy, value: Expr) -> Iterator[Region]:
-    if value.is_real is False:
+    values = {name: old.xreplace({x: value}) for name, old in region.values.items()}
+    if any(new.is_real is False for new in values.values()):
         return
-    leftover = [
-        c.xreplace({x: value}) for c in (*region.leftover, *[value > 0] * bool(x.is_positive))
-    ]
+    try:
+        leftover = [c.xreplace({x: value}) for c in region.leftover]
+        leftover += [value > 0] if x.is_positive else []
+    except TypeError:  # SymPy refuses to compare what has become infinite or complex.
+        return
     if false not in leftover:
-        values = {name: old.xreplace({x: value}) for name, old in region.values.items()}
         yield Region(values, tuple(c for c in leftover if c is not true), region.borders)
 
 

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from mpmath import MPContext
+from mpmath.libmp import NoConvergence
 from sympy import Expr, S, Symbol
 
 MOST_DIGITS = 4000
@@ -61,7 +62,13 @@ class Point:
         if expr not in self.known:
             try:
                 self.known[expr] = self._ball(expr)
-            except (ZeroDivisionError, OverflowError, ValueError, TypeError) as error:
+            except (
+                ZeroDivisionError,
+                OverflowError,
+                ValueError,
+                TypeError,
+                NoConvergence,
+            ) as error:
                 raise Undefined(str(expr)) from error
         return self.known[expr]
 

@@ -33,19 +33,19 @@ FEWEST_PATHS = 1000  # Fewer leave the errors themselves too uncertain.
 
 
 def steady_checks(problem: Problem, rng: Any, paths: int | None = None) -> list[Check]:
-    """The check "balance", and "boltzmann" unless D⁻¹b is known not to be a gradient."""
+    """The check "balance", and "boltzmann" unless D⁻¹b is known not to be a gradient.
+
+    Without a steady state there is nothing to check, and `Unsettled` says why.
+    """
     paths = max(PATHS if paths is None else whole(paths, "paths"), FEWEST_PATHS)
     if problem.start is None:
-        return _inconclusive("the problem has no start, from which paths could settle")
+        raise Unsettled("the problem has no start, from which paths could settle")
     model = modelled(problem, "mirror")
     settling, *seeds = SeedSequence(seed_of(rng)).spawn(1 + ceil(paths / PATHS))
     shares = np.diff(np.linspace(0, paths, len(seeds) + 1).astype(int))
-    try:
-        steady = settled(model, floats(problem.start.xreplace(problem.parameters)), settling)
-        laws = _Laws(model, steady.positions)
-        runs = [_defects(laws, steady, n, seed) for n, seed in zip(shares, seeds, strict=True)]
-    except Unsettled as reason:
-        return _inconclusive(str(reason))
+    steady = settled(model, floats(problem.start.xreplace(problem.parameters)), settling)
+    laws = _Laws(model, steady.positions)
+    runs = [_defects(laws, steady, n, seed) for n, seed in zip(shares, seeds, strict=True)]
 
     balance, boltzmann, change = (np.concatenate(part, axis=2) for part in zip(*runs, strict=True))
     what = f"E[Lg] against the flow of g through the walls, on {paths} paths"
@@ -57,10 +57,6 @@ def steady_checks(problem: Problem, rng: Any, paths: int | None = None) -> list[
             check = replace(check, verdict="inconclusive", detail="the paths were still settling")
         checks.append(check)
     return checks
-
-
-def _inconclusive(reason: str) -> list[Check]:
-    return [Check(id, "monte-carlo", "inconclusive", reason) for id in ("balance", "boltzmann")]
 
 
 def _extrapolated(id: str, what: str, coarse: ndarray, fine: ndarray) -> Check:

@@ -8,6 +8,7 @@ from derive.derivations.jets import as_symbols
 from derive.derivations.step import Step
 from derive.problems.problem import Problem
 from numerics.comparison.compare import Pair, entries, paired, proved, survey
+from numerics.comparison.polynomials import cancels_as_polynomial
 from numerics.verification.verdicts import Check, Verdict
 
 # Far beyond what any proof here takes, so that a busy machine does not change a verdict.
@@ -46,7 +47,7 @@ def proof_check(id: str, pair: Pair, what: str) -> Check:
 
 def _verdict(step: Step, problem: Problem) -> Verdict:
     residuals = [as_symbols(x) for x in dict.fromkeys(entries(step.residual)) if x != 0]
-    if not residuals:
+    if all(map(cancels_as_polynomial, residuals)):
         return "pass"
     residual = ImmutableMatrix(residuals)
     conditions = [c for c in problem.conditions if c.free_symbols <= residual.free_symbols]

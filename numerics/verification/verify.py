@@ -50,16 +50,20 @@ def verify(
 
 
 def _by_numbers(problem: Problem, paths: int, rng: Any) -> tuple[list[Check], tuple[str, ...]]:
-    from numerics.verification import curved, long_times, one_wall
+    from numerics.simulation.steady import Unsettled
+    from numerics.verification import curved, long_times, one_wall, pushes
 
     if missing := [x.name for x in problem.symbols if x not in problem.parameters]:
         return [], (f"Checks by numbers need a value for {', '.join(missing)}.",)
-    if "velocity" not in problem.results:
-        if problem.start is None:
-            return [], ("Checks by simulation need a start.",)
-        return curved.steady_checks(problem, rng), ()
-
     checks = []
+    if problem.start is not None and problem.normals is not None and problem.has_constant_drift:
+        checks.append(pushes.push_check(problem, paths, rng))
+    if "velocity" not in problem.results:
+        try:
+            return checks + curved.steady_checks(problem, rng), ()
+        except Unsettled as reason:
+            return checks, (f"The steady state was not checked: {reason}.",)
+
     if "mean" in problem.results:
         checks += one_wall.talbot_checks(problem) + one_wall.simulation_checks(problem, paths, rng)
     try:

@@ -11,7 +11,8 @@ from scipy import special
 from sympy import Rational, Symbol
 from sympy.parsing.mathematica import parse_mathematica
 
-from derive import Dimer, Problem
+from derive import Dimer, InputError, Problem
+from derive.export.formats import FORMATS
 from numerics import evaluate
 
 NAMES = ["wall_density", "local_time", "cm_variance", "mean", "covariance", "cm_diffusion", "14"]
@@ -155,6 +156,18 @@ def test_mathematica_keeps_clear_of_its_own_names():
         .cm_velocity.export("mathematica")
         .endswith("FA - FB < 0}, {(1/2)*FA + (1/2)*FB, True}}]")
     )
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("name", ["effective_diffusion", "density", "wall_drift", "A10", "B5"])
+def test_every_kind_of_result_has_every_format(run, name, format):
+    outcome = run("show", name, "--format", format)
+    assert (outcome.code, "Dummy" in outcome.out) == (0, False)
+
+
+def test_a_function_that_a_language_lacks_is_named():
+    with pytest.raises(InputError, match=r"C has no function.*besselj"):
+        Problem(["x", "y"], [1, 2], "y > besselj(0, x)").wall_drift.export("c")
 
 
 def test_the_sympy_reads_back_even_where_sympy_has_a_name_of_its_own(run):

@@ -1,8 +1,10 @@
+import pickle
+
 import numpy as np
 import pytest
 from sympy import Rational, Symbol, erf, erfc, exp
 
-from derive import Dimer, InputError, Problem
+from derive import Dimer, InputError, Problem, v_B
 from numerics import evaluate, to_function
 
 x = Symbol("x")
@@ -114,3 +116,17 @@ def test_vectors_and_tensors_have_their_axes_last():
 def test_values_that_a_formula_does_not_cover_are_refused(values, cause):
     with pytest.raises(InputError, match=cause):
         to_function(Dimer().result("A14"))(**values)
+
+
+def test_a_sign_that_the_derivation_relied_on_is_enforced():
+    g = Symbol("g", positive=True)
+    velocity = to_function(Problem(["x", "y"], [[2, 1], [1, 1]], "y > 0", [0, -g]).velocity)
+    assert list(velocity(g=3)) == [3, 0]
+    with pytest.raises(InputError, match="g > 0"):
+        velocity(g=-3)
+
+
+def test_a_curve_may_have_t_for_its_parameter():
+    result = v_B([1, 2], ["cos(t)", "sin(t)"], "t")
+    assert to_function(result)(t=-1) == pytest.approx(np.sin(2) / 2)
+    assert evaluate(pickle.loads(pickle.dumps(result)), t=-1) == pytest.approx(np.sin(2) / 2)

@@ -3,6 +3,7 @@ import pytest
 
 from derive import InputError, Problem, load_problem
 from numerics.simulation import model
+from numerics.simulation.steady import Unsettled
 from numerics.verification import curved
 from numerics.verification.curved import steady_checks
 
@@ -60,9 +61,8 @@ def test_a_barrier_that_paths_never_cross_causes_no_false_alarm():
     ],
 )
 def test_without_a_steady_state_nothing_is_claimed(problem, reason):
-    checks = steady_checks(problem, 1)
-    assert [check.verdict for check in checks] == ["inconclusive"] * 2
-    assert all(reason in check.detail for check in checks)
+    with pytest.raises(Unsettled, match=reason):
+        steady_checks(problem, 1)
 
 
 def test_a_drift_that_is_not_finite_is_bad_input_and_not_a_verdict():

@@ -7,7 +7,7 @@ from sympy import Symbol, symbols
 from derive import Dimer, InputError, Problem, Step, single_file
 from numerics import verify
 from numerics.simulation import model
-from numerics.verification import long_times, one_wall
+from numerics.verification import long_times, one_wall, pushes
 from numerics.verification.bias import OVERSHOOT, projected_gap
 from numerics.verification.symbolic import step_checks
 from numerics.verification.verdicts import FALSE_ALARM, judged
@@ -104,3 +104,23 @@ def test_the_projected_gap_has_siegmunds_expansion():
 def test_too_few_paths_are_refused():
     with pytest.raises(InputError, match="paths"):
         verify(Problem("x", 1, "x > 0"), paths=10)
+
+
+SLAB = Problem(["x", "y"], [[1, 0.5], [0.5, 1]], "0 < y < 1", [0, -1], start=[0, 0.5])
+
+
+def test_a_slab_is_checked_without_a_steady_state():
+    report = verify(SLAB, paths=4000)
+    assert report.ok, report
+    assert "monte-carlo" in routes(report, "reflection")
+    assert "no steady state" in report.skipped[0]
+
+
+def test_the_slabs_check_fails_when_its_walls_push_along_their_normals(monkeypatch):
+    monkeypatch.setattr(model, "push_tensor", lambda D: np.eye(len(D)))
+    assert pushes.push_check(SLAB, 4000, 0).verdict == "fail"
+
+
+def test_a_wedge_at_a_symbolic_angle_passes():
+    wedge = Problem(["x", "y"], ["a", 1], ["y > 0", "x > y*tan(theta)"], [-1, -1], start=[2, 0.5])
+    assert verify(wedge).ok

@@ -1,0 +1,85 @@
+"""Whether a formula cancels as a rational function of its symbols, roots and functions.
+
+Sparse polynomials and no greatest common divisors make this far faster than `simplify`.
+"""
+
+from collections import Counter
+from functools import cache, reduce
+from operator import mul, or_
+from typing import Any
+
+from sympy import QQ, Dummy, Expr, I, S, ring
+
+# A numerator, and the factors of the denominator with their orders.
+Quotient = tuple[Any, Counter[Any]]
+
+
+def cancels_as_polynomial(formula: Expr) -> bool:
+    """Nothing is assumed of the functions, and of a square root only what its square is."""
+    radicands, others = _generators(formula)
+    R, *names = ring([Dummy() for _ in range(len(radicands) + len(others) + 1)], QQ)
+    roots = dict(zip(radicands, names, strict=False))
+    plain = dict(zip(others, names[len(roots) :], strict=False))
+
+    def product(factors: Counter[Any]) -> Any:
+        return reduce(mul, (p**n for p, n in factors.items()), R.one)
+
+    def power(x: Quotient, n: int) -> Quotient:
+        if n < 0:
+            x = product(x[1]).quo_ground(x[0].LC), Counter([x[0].monic()])
+        return x[0] ** abs(n), Counter({p: order * abs(n) for p, order in x[1].items()})
+
+    @cache
+    def quotient(x: Expr) -> Quotient:
+        if x.is_Rational:
+            return R(x), Counter()
+        if x in plain:
+            return plain[x], Counter()
+        if x is I:
+            return roots[S.NegativeOne], Counter()
+        if x.is_Pow and x.exp.is_Integer:
+            return power(quotient(x.base), int(x.exp))
+        if x.is_Pow:
+            return power((roots[x.base], Counter()), int(2 * x.exp))
+        parts = [quotient(part) for part in x.args]
+        if x.is_Mul:
+            return reduce(mul, (top for top, _ in parts)), sum((b for _, b in parts), Counter())
+        common = reduce(or_, (bottom for _, bottom in parts))
+        return reduced(sum(top * product(common - bottom) for top, bottom in parts)), common
+
+    def reduced(p: Any) -> Any:
+        for root, square in squares.items():
+            if (top := p.degree(root)) > 1:
+                orders = range(top + 1)
+                p = sum(p.coeff_wrt(root, n) * square ** (n // 2) * root ** (n % 2) for n in orders)
+        return p
+
+    squares: dict[Any, Any] = {}
+    try:
+        for radicand, root in roots.items():
+            top, bottom = quotient(radicand)
+            squares |= {} if bottom else {root: top}
+        return not reduced(quotient(formula)[0])
+    except ZeroDivisionError:
+        return False
+
+
+def _generators(formula: Expr) -> tuple[list[Expr], list[Expr]]:
+    """What stands under square roots, and all else that is no sum, product or whole power."""
+    radicands: dict[Expr, None] = {}
+    others: dict[Expr, None] = {}
+    pending, seen = [formula], set()
+    while pending:
+        if (x := pending.pop()) in seen or x.is_Rational:
+            continue
+        seen.add(x)
+        if x is I:
+            radicands[S.NegativeOne] = None
+        elif x.is_Add or x.is_Mul:
+            pending += x.args
+        elif x.is_Pow and x.exp.is_Rational and x.exp.q <= 2:
+            radicands |= {} if x.exp.is_Integer else {x.base: None}
+            pending.append(x.base)
+        else:
+            others[x] = None
+    return list(radicands), list(others)
