@@ -26,7 +26,7 @@ def test_the_page_of_derivations_is_current():
 
 if __name__ == "__main__":
     from numerics.plots import figure1
-    from numerics.plots.style import save
+    from numerics.plots.style import rendered
 
     (DOCS / "derivations.md").write_text(derivations(), "utf-8")
-    save(figure1(), DOCS / "figure1.png")
+    (DOCS / "figure1.png").write_bytes(rendered(figure1(), "png"))

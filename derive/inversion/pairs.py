@@ -1,6 +1,10 @@
 """The Laplace pairs of diffusion. Each function is the inverse of the transform it names."""
 
-from sympy import Dummy, Expr, erfc, exp, factorial, pi, sqrt
+from functools import lru_cache
+
+from sympy import Dummy, Expr, erfc, exp, pi, sqrt
+
+_H = Dummy("h")
 
 
 def gaussian(k: Expr, t: Expr) -> Expr:
@@ -16,6 +20,11 @@ def power(m: int, k: Expr, t: Expr) -> Expr:
 
 def pole(n: int, h: Expr, k: Expr, t: Expr) -> Expr:
     """exp(-k √s) / (√s + h)^n. Each derivative in h raises the order of the pole by one."""
-    x = Dummy()
-    simple = gaussian(k, t) - x * exp(x * k + x**2 * t) * erfc(k / (2 * sqrt(t)) + x * sqrt(t))
-    return (-1) ** (n - 1) / factorial(n - 1) * simple.diff(x, n - 1).subs(x, h)
+    return _pole(n, k, t).subs(_H, h)
+
+
+@lru_cache(maxsize=64)
+def _pole(n: int, k: Expr, t: Expr) -> Expr:
+    if n > 1:
+        return -_pole(n - 1, k, t).diff(_H) / (n - 1)
+    return gaussian(k, t) - _H * exp(_H * k + _H**2 * t) * erfc(k / (2 * sqrt(t)) + _H * sqrt(t))

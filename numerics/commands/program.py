@@ -1,6 +1,10 @@
 """The program `boundary-drift`."""
 
+import atexit
+import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from io import TextIOWrapper
 
@@ -22,6 +26,19 @@ COMMANDS = {
 }
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Searching the objects of SymPy and Numba for garbage takes a fifth of a short run."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_rare_collections()
 def main(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
-import gc
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -27,19 +25,6 @@ def _option(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text, show_default=False)
 
 
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Searching Numba's many objects for garbage, now and at exit, takes a fifth of a short run."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-
-
-@_rare_collections()
 def command(
     problem_file: ProblemFile = None,
     settings: Settings = None,

@@ -12,8 +12,7 @@ from sympy.core.relational import Relational
 from derive.errors import InputError
 from derive.patience import within
 from derive.symbols import s, t
-from numerics.comparison.polynomials import cancels_as_polynomial
-from numerics.comparison.proof import vanishes_on
+from numerics.comparison.proof import vanishes
 from numerics.comparison.regions import Region, regions, split
 from numerics.comparison.samples import DIGITS, Sample, points, sampled
 
@@ -78,13 +77,7 @@ def survey(pair: Pair, seed: int = 0, count: int = _POINTS, digits: int = DIGITS
 
 def proved(pair: Pair, seconds: float = PROOF_SECONDS) -> bool:
     differences = {a - b for a, b in zip(pair.left, pair.right, strict=True) if a != b}
-
-    def vanishes(difference: Expr) -> bool:
-        return cancels_as_polynomial(difference) or all(
-            vanishes_on(difference, x) for x in pair.regions
-        )
-
-    return within(seconds, lambda: all(map(vanishes, differences)), False)
+    return within(seconds, lambda: all(vanishes(x, pair.regions) for x in differences), False)
 
 
 def _branches(formula: Any) -> Iterator[Expr]:

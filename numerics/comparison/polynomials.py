@@ -8,7 +8,7 @@ from functools import cache, reduce
 from operator import mul, or_
 from typing import Any
 
-from sympy import QQ, Dummy, Expr, I, S, ring
+from sympy import QQ, Dummy, Expr, I, Mul, Piecewise, S, exp, expand, gcd, ring
 
 # A numerator, and the factors of the denominator with their orders.
 Quotient = tuple[Any, Counter[Any]]
@@ -16,6 +16,12 @@ Quotient = tuple[Any, Counter[Any]]
 
 def cancels_as_polynomial(formula: Expr) -> bool:
     """Nothing is assumed of the functions, and of a square root only what its square is."""
+    if len({tuple(test for _, test in x.args) for x in formula.atoms(Piecewise)}) == 1:
+        branches = zip(
+            *([(x, value) for value, _ in x.args] for x in formula.atoms(Piecewise)), strict=True
+        )
+        return all(cancels_as_polynomial(formula.xreplace(dict(branch))) for branch in branches)
+    formula = _with_exponentials_as_powers(formula)
     radicands, others = _generators(formula)
     R, *names = ring([Dummy() for _ in range(len(radicands) + len(others) + 1)], QQ)
     roots = dict(zip(radicands, names, strict=False))
@@ -62,6 +68,20 @@ def cancels_as_polynomial(formula: Expr) -> bool:
         return not reduced(quotient(formula)[0])
     except ZeroDivisionError:
         return False
+
+
+def _with_exponentials_as_powers(formula: Expr) -> Expr:
+    """exp(a/2 - b) and exp(a) become p/q and p², for new symbols p and q."""
+    exponents = {f: expand(f.args[0]).as_coefficients_dict() for f in formula.atoms(exp)}
+    units: dict[Expr, Expr] = {}
+    for term, k in (pair for exponent in exponents.values() for pair in exponent.items()):
+        units[term] = gcd(units.get(term, k), k)
+    bases = {term: Dummy() for term in units}
+    powers = {
+        f: Mul(*(bases[term] ** (k / units[term]) for term, k in exponent.items()))
+        for f, exponent in exponents.items()
+    }
+    return formula.xreplace(powers)
 
 
 def _generators(formula: Expr) -> tuple[list[Expr], list[Expr]]:

@@ -9,7 +9,6 @@ from sympy import (
     I,
     Max,
     Min,
-    Pow,
     S,
     erf,
     erfc,
@@ -27,28 +26,17 @@ from numerics.comparison.polynomials import cancels_as_polynomial
 from numerics.comparison.regions import Region
 
 
-def vanishes_on(formula: Expr, region: Region) -> bool:
+def vanishes(formula: Expr, regions: list[Region]) -> bool:
     """True is a proof. False only says that none was found."""
+    everywhere = cancels_as_polynomial(_canonical(formula))
+    return everywhere or all(_vanishes_on(formula, region) for region in regions)
+
+
+def _vanishes_on(formula: Expr, region: Region) -> bool:
     value = _canonical(formula.xreplace(region.values))
     if value.has(S.NaN, S.ComplexInfinity):
         return bool(region.borders)
-    return vanishes(value)
-
-
-def vanishes(formula: Expr) -> bool:
-    if formula == 0 or cancels_as_polynomial(formula):
-        return True
-    # Most identities hold whatever a radical stands for, and are found much faster that way.
-    radicals = {
-        x.base: Dummy()
-        for x in formula.atoms(Pow)
-        if x.base.is_Add and x.exp.is_Rational and x.exp.q == 2
-    }
-    blind = formula.replace(
-        lambda x: x.is_Pow and x.base in radicals and x.exp.is_Rational and x.exp.q == 2,
-        lambda x: radicals[x.base] ** (2 * x.exp),
-    ).xreplace({I: Dummy()})
-    return _cancels(blind) or (blind != formula and _cancels(formula)) or simplify(formula) == 0
+    return cancels_as_polynomial(value) or _cancels(value) or simplify(value) == 0
 
 
 def _cancels(formula: Expr) -> bool:

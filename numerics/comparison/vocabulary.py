@@ -1,5 +1,6 @@
 """The names that a formula for a result may use."""
 
+import re
 from dataclasses import dataclass
 
 from sympy import Expr, I, Symbol, Tuple
@@ -42,7 +43,9 @@ def vocabulary(result: Result) -> Vocabulary:
     spellings = {spelling: name for spelling, name in problem.spellings.items() if name in symbols}
     for x in every:
         tex, name = notation.tex(x), notation.name(x)
-        if " " in tex or canonical(tex).replace("_", "") != canonical(name).replace("_", ""):
+        if not re.fullmatch(r"[\w\\{},]+", tex) or canonical(tex).replace("_", "") != canonical(
+            name
+        ).replace("_", ""):
             spellings[without_layout(tex).strip()] = canonical(name)
     cases = tuple(x for x in (F_w, w_0) if x in shorthands)
     return Vocabulary(symbols, spellings, shorthands, cases)

@@ -7,15 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from derive.paper import printed
-from derive.problems.dimer import Dimer
 from numerics.evaluation.double import to_function
 from numerics.plots.series import Series, draw
 from numerics.plots.style import axes
 from numerics.simulation.run import simulate
 from numerics.verification.one_wall import CENTRE, mean_along
+from numerics.verification.paper import figure_dimers
 
 TIMES = np.arange(1, 41) / 2
-ASSUMED = "The paper gives no start and no horizon: here they are x_A = 0.5, x_B = -0.5 and t ≤ 20."
 
 
 def figure1(
@@ -27,12 +26,13 @@ def figure1(
 
 def curves(scheme: str, paths: int, rng: Any) -> list[Series]:
     """A scheme with a time step takes the paper's."""
-    theory, rng, found = to_function(Dimer().cm_mean), np.random.default_rng(rng), []
-    for D_A, D_B in printed.CURVES:
-        values = {"D_A": D_A, "D_B": D_B, **printed.FORCES}
-        run = simulate(Dimer(**values), TIMES, paths, scheme=scheme, dt=printed.STEP, rng=rng)
+    rng = np.random.default_rng(rng)
+    dimers = figure_dimers()
+    runs = [simulate(x, TIMES, paths, scheme=scheme, dt=printed.STEP, rng=rng) for x in dimers]
+    theory, found = to_function(dimers[0].cm_mean), []
+    for (D_A, D_B), run in zip(printed.CURVES, runs, strict=True):
         label, key = f"$({D_A},\\ {D_B})$", {"D_A": D_A, "D_B": D_B}
-        found.append(Series(label, key, run, *mean_along(run, CENTRE), partial(theory, **values)))
+        found.append(Series(label, key, run, *mean_along(run, CENTRE), partial(theory, **key)))
     return found
 
 

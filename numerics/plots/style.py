@@ -1,12 +1,9 @@
-"""What all figures share: colours, new axes, and saving."""
+"""What all figures share: colours, new axes, and their bytes."""
 
 from io import BytesIO
-from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-
-from derive.files import whole_file
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 VERMILION, BLUE, GREY, ORANGE, GREEN, PURPLE = (
@@ -27,8 +24,3 @@ def rendered(ax: Axes, kind: str) -> bytes:
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None, "Creator": None}}
     figure.savefig(stream, format=kind, dpi=160, metadata=undated.get(kind))
     return stream.getvalue()
-
-
-def save(ax: Axes, path: Path) -> None:
-    with whole_file(path) as stream:
-        stream.write(rendered(ax, path.suffix[1:]))

@@ -2,7 +2,6 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
-from dataclasses import dataclass
 from hashlib import sha256
 from html import escape
 from importlib.resources import files
@@ -20,6 +19,7 @@ from derive.writing.sections import Passage, sections
 from derive.writing.text import stated_conditions
 from numerics.report.cells import cell, routes
 from numerics.report.mathml import equations, mathml, sentence
+from numerics.report.pictures import Picture
 from numerics.verification.findings import Finding
 from numerics.verification.report import Report, Row
 from numerics.verification.verdicts import Check
@@ -34,13 +34,6 @@ for (const button of document.querySelectorAll("button")) button.onclick = async
   button.classList.toggle("copied", done || document.execCommand("copy"));
 };
 """
-
-
-@dataclass(frozen=True)
-class Picture:
-    name: str
-    caption: str
-    svg: bytes
 
 
 def page(report: Report, pictures: Sequence[Picture]) -> str:

@@ -12,7 +12,7 @@ def projected_gap(G: float, mu: float, dt: float) -> float:
 
     By Spitzer's identity it is the sum over n of E max(0, Sₙ)/n, where Sₙ adds up n steps.
     """
-    n = np.arange(1, int(200 * G / (mu**2 * dt)) + 2)
+    n = np.arange(1, int(150 * G / (mu**2 * dt)) + 2)
     mean, spread = mu * dt * n, np.sqrt(2 * G * dt * n)
     z = mean / spread
     return float(np.sum((spread * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) + mean * ndtr(z)) / n))

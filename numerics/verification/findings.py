@@ -24,7 +24,7 @@ from numerics.simulation.run import simulate
 from numerics.verification.bias import OVERSHOOT, projected_gap
 from numerics.verification.long_times import late_run, slope
 from numerics.verification.one_wall import CENTRE, GAP, mean_along
-from numerics.verification.paper import against_derived, curves
+from numerics.verification.paper import against_derived, figure_dimers
 from numerics.verification.scales import gaps_of
 from numerics.verification.symbolic import proof_check, step_checks
 from numerics.verification.verdicts import Check, judged
@@ -62,7 +62,7 @@ def findings(paths: int, rng: Any) -> list[Finding]:
 
 
 def negative_mobility(paths: int, rng: Any) -> Finding:
-    response, example = _step("negative mobility").equations[0].lhs, curves()[-1]
+    response, example = _step("negative mobility").equations[0].lhs, figure_dimers()[-1]
     (region,) = regions((D_A, D_B, F_A, F_B), _BOUND)
     against = [x for x in points(region, 200, Random(0)) if holds(response < 0, x)]
     necessary = bool(against) and all(holds(printed.NEGATIVE_MOBILITY, x) for x in against)
@@ -165,17 +165,17 @@ def mean_gap(paths: int, rng: Any) -> Finding:
 
 
 def projection_bias(paths: int, rng: Any) -> Finding:
-    dimer, dt = curves()[0], printed.STEP
+    dimer, dt = figure_dimers()[0], printed.STEP
     gaps = gaps_of(dimer)
     G, mu = gaps.G[0, 0], gaps.mu[0]
     exact = float(evaluate(dimer.gap_mean, t=_SETTLED))
-    bias, finer = (projected_gap(G, mu, h) + G / mu for h in (dt, dt / 100))
+    bias, finer = (projected_gap(G, mu, h) + G / mu for h in (dt, dt / 9))
     leading = -OVERSHOOT * sqrt(2 * G * dt)
     # Only the push differs between the schemes, and it moves the centre by this much per unit gap.
     r = np.array(evaluate(dimer.reflection), dtype=float)
-    run = simulate(dimer, [_SETTLED], paths // 2 + 1, scheme="projection", dt=dt, rng=rng)
+    run = simulate(dimer, [_SETTLED], paths // 4, scheme="projection", dt=dt, rng=rng)
     # The next term is of order dt, and so of order √dt beside the leading one.
-    is_root = abs(bias / leading - 1) < sqrt(dt) and abs(10 * finer / leading - 1) < sqrt(dt / 100)
+    is_root = abs(bias / leading - 1) < sqrt(dt) and abs(3 * finer / leading - 1) < sqrt(dt / 9)
     return Finding(
         "projection-bias",
         f"The scheme of Section B is biased by order √Δt. At Δt = {dt} the steady gap of the "

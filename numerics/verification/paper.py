@@ -43,7 +43,7 @@ _DISPLACEMENTS = ("14", "15")
 _FRICTIONS = {"A": Rational(2), "B": Rational(3, 10)}
 
 
-def curves() -> list[Problem]:
+def figure_dimers() -> list[Problem]:
     """The dimers of Figure 1."""
     return [Dimer(D_A=D_A, D_B=D_B, **printed.FORCES) for D_A, D_B in printed.CURVES]
 
@@ -86,7 +86,7 @@ def against_derived(number: str, claim: Any) -> Pair:
 
 def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
     """On the five curves, and on the user's own dimer if the paper's conditions hold for it."""
-    dimers = curves()
+    dimers = figure_dimers()
     _, w_0, F_w = across(own)
     if w_0 > 0 > F_w and own not in dimers:
         dimers.append(own)
@@ -104,7 +104,7 @@ def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
 def simulation_checks(claims: Claims, paths: int, rng: Any) -> list[Check]:
     rng = np.random.default_rng(rng)
     found: dict[str, list[tuple[Any, ...]]] = {id: [] for id in _SIMULATED}
-    for dimer in curves():
+    for dimer in figure_dimers():
         run = simulate(dimer, _TIMES, paths, scheme="exact", rng=rng)
         alpha, values = across(dimer)[0], dimer.parameters
         occupation = _integral(claims["A14"].xreplace(values))

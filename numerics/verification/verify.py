@@ -39,13 +39,15 @@ def verify(
 
     streams = np.random.default_rng(seed).spawn(3)
     checks = step_checks({x: problem.result(x).steps for x in problem.results}, problem)
+    is_dimer = isinstance(problem, Dimer)
+    equations = _paper_rows(problem, paths, seed, streams[1]) if is_dimer else []
     numbers, skipped = _by_numbers(problem, paths, streams[0])
-    if not isinstance(problem, Dimer):
+    if not is_dimer:
         return Report(problem, _rows(checks + numbers), seed, paths, (), skipped)
 
     from numerics.verification.findings import findings
 
-    rows = (*_paper_rows(problem, paths, seed, streams[1]), *_rows(checks + numbers))
+    rows = (*equations, *_rows(checks + numbers))
     return Report(problem, rows, seed, paths, tuple(findings(paths, streams[2])), skipped)
 
 

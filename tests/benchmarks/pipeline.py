@@ -1,5 +1,6 @@
 """Deriving, evaluating and reproducing, each as a ratio to a baseline of the same run."""
 
+import os
 import resource
 from tempfile import TemporaryDirectory
 
@@ -35,12 +36,14 @@ def by_hand(t, D_A=0.5, D_B=0.25, F_A=-1.0, F_B=0.6, x_A0=0.5, x_B0=-0.5):
 
 if __name__ == "__main__":
     with TemporaryDirectory() as out:
-        whole = command_seconds("reproduce", "--out", out, repeats=2)
+        os.environ["NUMBA_CACHE_DIR"] = out
+        first, later = (command_seconds("reproduce", "--out", out, repeats=n) for n in (1, 2))
+        del os.environ["NUMBA_CACHE_DIR"]
     loop = 5 * 10**5 * 20_000 / path_steps_per_second()
-    report(f"reproduce ({whole:.0f} s) / NumPy loop for Fig. 1 ({loop:.0f} s)", whole / loop, "0.1")
-    report(
-        "its peak memory in GB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6, "1"
-    )
+    for what, time in (("the first, which compiles", first), ("later", later)):
+        report(f"reproduce, {what} ({time:.0f} s) / loop ({loop:.0f} s)", time / loop, "0.1")
+    larger = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6
+    report("twice the peak memory of the larger of its two processes, in GB", 2 * larger, "1")
 
     sympy = process_seconds("import sympy", repeats=7)
     report(
