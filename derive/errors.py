@@ -1,6 +1,6 @@
 """What bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -17,3 +17,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     spelled = {option.lower(): option for option in known}
     nearest = get_close_matches(name.lower(), spelled, n=1, cutoff=0.5)
     return f" Did you mean {spelled[nearest[0]]}?" if nearest else ""
+
+
+def no_such_symbol(name: str, known: Collection[str]) -> InputError:
+    return InputError(
+        f"there is no symbol {name} here.{suggestion(name, known)} "
+        f"The symbols are {', '.join(known) or 'none'}."
+    )

@@ -14,10 +14,12 @@ from sympy import (
     ImmutableMatrix,
     Limit,
     Piecewise,
+    Poly,
     S,
     exp,
     expand,
     factor,
+    factorial,
     integrate,
     limit,
     oo,
@@ -62,13 +64,19 @@ class Kernel:
 
 
 @cache
-def marginal() -> tuple[Expr, Expr]:
-    """The transform of the distance's density, before the start and beyond it, in the root."""
-    solution, Q = green(S.One), P_hat_tilde
+def coefficients() -> dict[Local, Expr]:
+    """Those of the ODE for the distance alone, which are any problem's at k = 0."""
+    Q = P_hat_tilde
     ode = expand(fokker_planck(_D, _b, Q, [w]) - s * Q)
     robin = expand(-2 * current(_D, _b, Q, [w])[0])
-    at_rest = {beta: ode.coeff(Q.diff(w)), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
-    known = [*reversed(solution.shorthands.items()), *at_rest.items()]
+    return {beta: ode.coeff(Q.diff(w)), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
+
+
+@cache
+def marginal() -> tuple[Expr, Expr]:
+    """The transform of the distance's density, before the start and beyond it, in the root."""
+    solution = green(S.One)
+    known = [*reversed(solution.shorthands.items()), *coefficients().items()]
     near, far = (gathered(in_root(P.subs(known))) for P in (solution.near, solution.far))
     return near, far
 
@@ -82,7 +90,7 @@ def wall_transform() -> Kernel:
         "The density at the wall, $c(t)$, is $P$ at $w=0$ integrated along the wall. Its "
         "transform is therefore the solution at $k=0$ and $w=0$:",
         (c_hat, transform),
-        check=lambda: in_root(_mass(*marginal()) - 1 / s),
+        check=lambda: _moment_residual(0, S.One),
     )
     return Kernel(transform, transform, tuple(steps))
 
@@ -167,6 +175,7 @@ def spread() -> tuple[dict[Local, Expr], tuple[Step, ...]]:
         "The balance law with $g=w$ and $g=w^2$ gives the first two moments of the distance,",
         (Local("<w>", r"\langle w\rangle"), mean),
         (Local("<w^2>", r"\langle w^2\rangle"), square),
+        check=lambda: [_moment_residual(1, mean), _moment_residual(2, square)],
     )
     steps.add(
         "integral",
@@ -236,9 +245,21 @@ def _antiderivative(exponentials: Expr) -> Expr:
     return Add(*(k * exp(e) / e.diff(w) for (e, _), k in like_terms(exponentials).items()))
 
 
-def _mass(near: Expr, far: Expr) -> Expr:
-    inner, outer = _antiderivative(near), _antiderivative(far)
-    return (inner - outer).subs(w, w_0) - inner.subs(w, 0)
+def _moment_residual(n: int, moment: Expr) -> Expr:
+    """The transform of ⟨wⁿ⟩ by integrating the density by parts, less that of `moment`."""
+    primitives = []
+    for density in marginal():
+        total = S.Zero
+        for j in range(n + 1):
+            density = _antiderivative(density)
+            total += (-1) ** j * (w**n).diff(w, j) * density
+        primitives.append(total)
+    inner, outer = primitives
+    transform = Add(
+        *(k * factorial(j) / s ** (j + 1) for (j,), k in Poly(moment.subs({L: 0, M: 0}), t).terms())
+    )
+    transform += (moment.diff(L) + moment.diff(M) / s) * alpha * wall_transform().transform / s
+    return (inner - outer).subs(w, w_0) - inner.subs(w, 0) - in_root(transform)
 
 
 def _integral_residuals(integral: Piecewise, rate: Expr) -> list[Expr]:

@@ -20,6 +20,7 @@ from sympy import (
 from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.at_wall import tidy, unit, unit_normal
+from derive.derivations.distance import coefficients
 from derive.derivations.half_line import F_w, P_hat_tilde, alpha, beta, eta, gamma, w, w_0
 from derive.derivations.no_flux import current, fokker_planck
 from derive.derivations.shorthands import expanded
@@ -126,6 +127,9 @@ def frame(problem: Problem) -> Frame:
         (alpha, entries[alpha]),
         (beta, named[beta]),
         (gamma, named[gamma]),
+        check=lambda: [
+            named[c].subs(dict.fromkeys(k, 0)) - at_0 for c, at_0 in coefficients().items()
+        ],
     )
     steps.add(
         "wall condition",

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from sympy import S
 from sympy.printing.c import C99CodePrinter
 
 from derive.export.printing import Code
@@ -29,24 +28,16 @@ static double scaled_erfc(double x)
 
 class C(Code, C99CodePrinter):
     reserved = (*C99CodePrinter.reserved_words, "out", "scaled_erfc", "NAN", "INFINITY", "HUGE_VAL")
+    nan, erfcx = "NAN", "scaled_erfc"
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self.math_macros: dict[Any, str] = {}  # M_PI and its kin are not standard C.
 
-    def _print_erfcx(self, expr: Any) -> str:
-        return f"scaled_erfc({self(expr.args[0])})"
-
     def _print_NumberSymbol(self, constant: Any) -> str:
         return repr(float(constant))
 
     _print_Pi = _print_Exp1 = _print_NumberSymbol
-
-    def _print_Piecewise(self, expr: Any) -> str:
-        code = "NAN"
-        for value, test in reversed(expr.args):
-            code = self(value) if test is S.true else f"({self(test)} ? {self(value)} : {code})"
-        return code
 
 
 def c(program: Program, title: str) -> str:

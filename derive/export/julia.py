@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-from sympy import S
 from sympy.printing.julia import JuliaCodePrinter
 
 from derive.export.printing import Code
@@ -16,15 +15,7 @@ _KEYWORDS = """baremodule begin break catch const continue do else elseif end ex
 
 class Julia(Code, JuliaCodePrinter):
     reserved = _KEYWORDS.split()
-
-    def _print_erfcx(self, expr: Any) -> str:
-        return f"erfcx({self(expr.args[0])})"
-
-    def _print_Piecewise(self, expr: Any) -> str:
-        code = "NaN"
-        for value, test in reversed(expr.args):
-            code = self(value) if test is S.true else f"({self(test)} ? {self(value)} : {code})"
-        return code
+    nan, erfcx = "NaN", "erfcx"
 
 
 def julia(program: Program, title: str) -> str:

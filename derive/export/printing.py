@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from sympy import Rational, Symbol
+from sympy import Rational, Symbol, true
 
 from derive.errors import InputError
 from derive.export.identifiers import identifier, identifiers, remark
@@ -19,6 +19,9 @@ class Code:
     """A program in the names of one language. Mixed into that language's SymPy printer."""
 
     reserved: Collection[str]
+    nan: str
+    erfcx: str
+    choice = "({} ? {} : {})"
 
     def __init__(self, program: Program) -> None:
         super().__init__()
@@ -45,6 +48,17 @@ class Code:
         return self.names[x]
 
     _print_Dummy = _print_Symbol
+
+    def _print_erfcx(self, expr: Any) -> str:
+        return f"{self.erfcx}({self(expr.args[0])})"
+
+    def _print_Piecewise(self, expr: Any) -> str:
+        code = self.nan
+        for value, test in reversed(expr.args):
+            code = (
+                self(value) if test is true else self.choice.format(self(test), self(value), code)
+            )
+        return code
 
     def _print_Integer(self, n: Rational) -> str:
         # Beyond this, a product of two may overflow the integers of C and Julia.

@@ -14,6 +14,7 @@ from derive.derivations.result import Result
 from derive.derivations.shorthands import Shorthands, expanded, needed
 from derive.export.moments import LATE, moments
 from derive.export.tails import erfcx, steadied
+from derive.problems.entries import entries
 from derive.symbols import Local, s, t
 
 
@@ -33,61 +34,57 @@ class Program:
 def program_of(result: Result) -> Program:
     formula = L if result._symbol == L else result._formula
     shorthands = {x: value for x, value in result._shorthands.items() if x not in (L, M, U)}
-    entries, extra = _entries(formula), {}
+    parts, extra = entries(formula), {}
     if formula.has(L, U):
-        entries, extra = [_by_regime(entry, shorthands) for entry in entries], moments().assignments
+        parts, extra = [_by_regime(entry, shorthands) for entry in parts], moments().assignments
     if result._edges:
-        edges = [(_entries(value), where) for value, where in result._edges]
-        entries = [
+        edges = [(entries(value), where) for value, where in result._edges]
+        parts = [
             Piecewise(
                 *((values[i], where) for values, where in edges), (entry, True), evaluate=False
             )
-            for i, entry in enumerate(entries)
+            for i, entry in enumerate(parts)
         ]
     tests = {condition: as_test(condition) for condition in requirements(result)}
     problem = result.problem
     first = (t, s, *problem.coordinates)
     return _program(
-        result.name, entries, result.shape, shorthands | extra, tests, first, problem.parameters
+        result.name, parts, result.shape, shorthands | extra, tests, first, problem.parameters
     )
 
 
 def program_of_formula(formula: Any) -> Program:
     shape = () if not formula.is_Matrix else formula.shape[: 1 + (formula.cols > 1)]
-    return _program("formula", _entries(formula), shape, {}, {}, (t, s), {})
+    return _program("formula", entries(formula), shape, {}, {}, (t, s), {})
 
 
 def _program(
     name: str,
-    entries: list[Expr],
+    parts: list[Expr],
     shape: tuple[int, ...],
     shorthands: Shorthands,
     tests: dict[Boolean, Boolean],
     first: tuple[Symbol, ...],
     defaults: Mapping[Symbol, Expr],
 ) -> Program:
-    everything = Tuple(*entries, *tests)
+    everything = Tuple(*parts, *tests)
     names = numbered_symbols("part", Local, start=1)
     assignments: dict[Local, Expr] = {}
     for symbol, value in needed(everything, shorthands).items():
         assignments[symbol] = _shared(steadied(value), names, assignments)
-    entries = [_shared(steadied(entry), names, assignments) for entry in entries]
+    parts = [_shared(steadied(entry), names, assignments) for entry in parts]
     free = Tuple(everything, *assignments.values()).free_symbols - set(assignments)
     rest = sorted(free - set(first), key=lambda x: (x in defaults, x.name))
     arguments = (*(x for x in first if x in free), *rest)
-    return Program(name, arguments, defaults, assignments, tests, tuple(entries), shape)
-
-
-def _entries(formula: Any) -> list[Expr]:
-    return list(formula) if formula.is_Matrix else [formula]
+    return Program(name, arguments, defaults, assignments, tests, tuple(parts), shape)
 
 
 def _shared(formula: Expr, names: Iterator[Local], assignments: dict[Local, Expr]) -> Expr:
     """`formula`, with the costly parts that its cases share assigned beforehand."""
     if not formula.has(erfcx):
         return formula
-    parts, (formula,) = cse(formula, names)
-    assignments.update(parts)
+    common, (formula,) = cse(formula, names)
+    assignments.update(common)
     return formula
 
 

@@ -4,7 +4,6 @@ from functools import reduce
 from keyword import kwlist
 from typing import Any
 
-from sympy import S
 from sympy.printing.numpy import SciPyPrinter
 
 from derive.export.printing import Code
@@ -14,6 +13,7 @@ from derive.symbols import s
 
 class Python(Code, SciPyPrinter):
     reserved = (*kwlist, "np", "special", "value", "float", "ValueError")
+    nan, erfcx, choice = "np.nan", "special.erfcx", "np.where({}, {}, {})"
 
     def _module_format(self, name: str, register: bool = True) -> str:
         for module, short in (
@@ -23,17 +23,6 @@ class Python(Code, SciPyPrinter):
         ):
             name = name.replace(module, short)
         return name
-
-    def _print_erfcx(self, expr: Any) -> str:
-        return f"special.erfcx({self(expr.args[0])})"
-
-    def _print_Piecewise(self, expr: Any) -> str:
-        code = "np.nan"
-        for value, test in reversed(expr.args):
-            code = (
-                self(value) if test is S.true else f"np.where({self(test)}, {self(value)}, {code})"
-            )
-        return code
 
     def _print_Relational(self, expr: Any) -> str:
         return f"{self(expr.lhs)} {expr.rel_op} {self(expr.rhs)}"

@@ -35,13 +35,13 @@ def entry(value: Any, key: str, symbols: Mapping[str, Symbol] | None = None) -> 
 
 
 def vector(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
-    entries = [entry(value, key, symbols) for value in listed(values)]
-    if len(entries) != size:
+    found = [entry(value, key, symbols) for value in listed(values)]
+    if len(found) != size:
         raise InputError(
-            f"{key} = {entries} has {len(entries)} entries, but there are {size} coordinates."
-            + _comma_hint(entries, size)
+            f"{key} = {found} has {len(found)} entries, but there are {size} coordinates."
+            + _comma_hint(found, size)
         )
-    return ImmutableMatrix(entries)
+    return ImmutableMatrix(found)
 
 
 def tensor(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
@@ -68,6 +68,11 @@ def is_list(values: Any) -> bool:
 
 def listed(values: Any) -> list[Any]:
     return list(values) if is_list(values) else [values]
+
+
+def entries(formula: Any) -> list[Expr]:
+    """Those of a matrix, row by row; a scalar is its own."""
+    return list(formula) if formula.is_Matrix else [formula]
 
 
 def by_name(expr: Any, symbols: Mapping[str, Symbol]) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from sympy import E, Expr, Symbol, pi
 
-from derive.errors import InputError, suggestion
+from derive.errors import InputError, no_such_symbol
 
 _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -48,7 +48,4 @@ class Names:
             raise InputError(f"{name} is not a finite number")
         if self.open:
             return Symbol(name)
-        raise InputError(
-            f"there is no symbol {name} here.{suggestion(name, self.allowed)} "
-            f"The symbols are {', '.join(self.allowed) or 'none'}."
-        )
+        raise no_such_symbol(name, self.allowed)

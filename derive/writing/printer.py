@@ -135,7 +135,7 @@ def product(expr: Expr) -> Product:
 def _table(kind: str, rows: list[list[str]]) -> str:
     """With fractions at full size, and room for them."""
     cells = [" & ".join(row).replace(r"\frac", r"\dfrac") for row in rows]
-    gap = r" \\[2ex] " if any(r"\dfrac" in row for row in cells) else r" \\ "
+    gap = r" \\[3ex] " if any(r"\dfrac" in row for row in cells) else r" \\ "
     return rf"\begin{{{kind}}} {gap.join(cells)} \end{{{kind}}}"
 
 

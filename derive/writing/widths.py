@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\[2ex\]|\\[a-zA-Z]+|\\.|\S")
-_NOTHING = {"[2ex]", r"\mathrm", r"\mathbf", r"\mathcal", r"\text", r"\hat", r"\tilde", r"\dot"}
+_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\[3ex\]|\\[a-zA-Z]+|\\.|\S")
+_NOTHING = {"[3ex]", r"\mathrm", r"\mathbf", r"\mathcal", r"\text", r"\hat", r"\tilde", r"\dot"}
 _SIGNS = {"+", "-", "=", "<", ">", r"\times", r"\leq", r"\geq", r"\neq", r"\mapsto", r"\cdot"}
 _SPECIAL = {
     **dict.fromkeys((r"\left", r"\right", r"\Bigl", r"\Bigr", r"\operatorname"), 3.5),

@@ -2,24 +2,24 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
 import mpmath
-from sympy import ImmutableMatrix, MatrixBase, Tuple
+from sympy import Eq, ImmutableMatrix, MatrixBase, Tuple
 from sympy.logic.boolalg import Boolean
 
 from derive.derivations.result import Result
 from derive.derivations.shorthands import expanded
-from derive.errors import InputError, suggestion
+from derive.errors import InputError, no_such_symbol
 from derive.patience import within
 from derive.problems.dimer import Dimer
-from derive.problems.entries import entry, listed
+from derive.problems.entries import entries, entry, listed
 from derive.problems.problem import Problem
 from derive.reading.formula import read_conditions, read_statement
 from derive.symbols import t
-from numerics.comparison.compare import Pair, Survey, entries, paired, proved, survey
+from numerics.comparison.compare import Pair, Survey, paired, proved, survey
 from numerics.comparison.diagnosis import diagnoses
 from numerics.comparison.samples import DIGITS
 from numerics.comparison.vocabulary import Vocabulary, vocabulary
@@ -45,7 +45,7 @@ class Comparison:
     derived: str | None = None
     claimed: str | None = None
     diagnosis: str | None = None
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.verdict == "equal"
@@ -72,6 +72,20 @@ def check(
         result = (problem or Dimer()).result(result)
     words = vocabulary(result)
     claim, notes = _claim(result, formula, words)
+    walls = result.problem.walls
+    if len(walls) == 1 or result.problem.normals is not None:
+        return _compared(result, claim, assume, words, notes)
+    # Each column holds on its own wall alone.
+    columns, found = ImmutableMatrix(*result._formula.shape, entries(claim)), []
+    for i, wall in enumerate(walls):
+        on_it = replace(result, _formula=result._formula[:, i], _conditions=(Eq(*wall.args),))
+        found.append(_compared(on_it, columns[:, i], assume, words, notes))
+    return min(found, key=lambda x: (x.verdict != "different", bool(x), x.proved))
+
+
+def _compared(
+    result: Result, claim: Any, assume: Any, words: Vocabulary, notes: tuple[str, ...]
+) -> Comparison:
     expand = partial(expanded, shorthands=words.shorthands)
     assumed = [expand(condition) for condition in _conditions(assume, words)]
     used = Tuple(expand(claim), *assumed, *result.conditions).free_symbols
@@ -154,7 +168,7 @@ def _as_sympy(formula: Any) -> Any:
 def _by_name(formula: Any, words: Vocabulary) -> Any:
     for x in formula.free_symbols:
         if x.name not in words.symbols:
-            raise InputError(f"there is no symbol {x} here.{suggestion(x.name, words.symbols)}")
+            raise no_such_symbol(x.name, words.symbols)
     return formula.xreplace({x: words.symbols[x.name] for x in formula.free_symbols})
 
 

@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 
 from derive.errors import InputError
 from derive.patience import within
+from derive.problems.entries import entries
 from derive.symbols import s, t
 from numerics.comparison.proof import vanishes
 from numerics.comparison.regions import Region, regions, split
@@ -56,10 +57,6 @@ def paired(left: Any, right: Any, conditions: Iterable[Any], cases: Iterable[Exp
         raise InputError(f"no values meet all of {', '.join(map(str, [*implied, *conditions]))}.")
     cases = [case for case in (*cases, *_branches(both)) if case.free_symbols <= symbols]
     return Pair(entries(left), entries(right), split(found, dict.fromkeys(cases)))
-
-
-def entries(formula: Any) -> list[Expr]:
-    return list(formula) if formula.is_Matrix else [formula]
 
 
 def survey(pair: Pair, seed: int = 0, count: int = _POINTS, digits: int = DIGITS) -> Survey:

@@ -8,7 +8,8 @@ from typing import Any
 
 from sympy import Add, Eq, Expr, Float, Rational, Symbol, default_sort_key, pi, sqrt
 
-from numerics.comparison.compare import Pair, Survey, entries, survey
+from derive.problems.entries import entries
+from numerics.comparison.compare import Pair, Survey, survey
 from numerics.comparison.regions import narrowed
 from numerics.comparison.samples import DIGITS, sampled
 

@@ -14,9 +14,9 @@ from typing import Any
 from sympy import And, Dummy, Eq, Expr, Symbol, expand, factor, false, solve, true
 
 from derive.patience import within
+from numerics.evaluation.balls import SIGNS
 
 _MOST_REGIONS = 40
-_SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (1, 0), ">": (1,)}
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def narrowed(found: list[Region], condition: Any) -> list[Region]:
         for part in condition.args:
             found = narrowed(found, part)
         return found
-    return _by_sign(found, condition.lhs - condition.rhs, _SIGNS[condition.rel_op])
+    return _by_sign(found, condition.lhs - condition.rhs, SIGNS[condition.rel_op])
 
 
 def split(found: list[Region], formulas: Iterable[Expr]) -> list[Region]:

@@ -16,7 +16,7 @@ MOST_DIGITS = 4000
 _TIE_DIGITS = 200
 _LARGEST_ARGUMENT_BITS = 1000
 _IN_MPMATH = {"Abs": "fabs", "log": "ln", "conjugate": "conj"}
-_SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
+SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (1, 0), ">": (1,)}
 
 
 class Ball(NamedTuple):
@@ -76,7 +76,7 @@ class Point:
         if test.is_Relational:
             return (
                 self._sign(self._sum([self(test.lhs), _negated(self(test.rhs))]))
-                in _SIGNS[test.rel_op]
+                in SIGNS[test.rel_op]
             )
         return bool(test.func(*map(self.holds, test.args)) if test.args else test)
 

@@ -7,7 +7,7 @@ import numpy as np
 from sympy import Basic, ImmutableMatrix, MatrixBase
 
 from derive.derivations.result import Result
-from derive.errors import InputError, suggestion
+from derive.errors import InputError, no_such_symbol
 from derive.export.identifiers import identifier
 from derive.export.program import program_of, program_of_formula
 from derive.export.python import python
@@ -56,10 +56,7 @@ def to_function(result: Result | Basic | str) -> Callable[..., Any]:
 
 def _array(name: str, value: Any, known: set[str]) -> np.ndarray:
     if name not in known:
-        raise InputError(
-            f"there is no symbol {name} here.{suggestion(name, known)} "
-            f"The symbols are {', '.join(sorted(known))}."
-        )
+        raise no_such_symbol(name, sorted(known))
     if np.iscomplexobj(value) and name != "s":
         raise InputError(f"{name} must be real.")
     try:

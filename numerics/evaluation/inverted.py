@@ -6,6 +6,7 @@ from sympy import Expr
 
 from derive.derivations.result import Result
 from derive.errors import InputError
+from derive.problems.entries import entries
 from derive.symbols import s
 from numerics.evaluation.precise import Values
 from numerics.laplace.inversion import invert_at
@@ -25,5 +26,5 @@ def inverted(
             f"Those that have one are: {', '.join(having) or 'none here'}."
         )
     transform = result.transform.xreplace({x: value for x, value in point.items() if x != s})
-    entries = list(transform) if transform.is_Matrix else [transform]
-    return [list(row) for row in zip(*(invert_at(F, times, digits) for F in entries), strict=True)]
+    columns = [invert_at(F, times, digits) for F in entries(transform)]
+    return [list(row) for row in zip(*columns, strict=True)]

@@ -10,9 +10,9 @@ from sympy import Expr, Symbol, Tuple
 from derive.derivations.domain import as_test, requirements
 from derive.derivations.result import Result
 from derive.derivations.shorthands import needed
-from derive.errors import InputError, suggestion
+from derive.errors import InputError, no_such_symbol
 from derive.paper.numbering import ASSUMED, PLACES
-from derive.problems.entries import entry
+from derive.problems.entries import entries, entry
 from derive.symbols import s, t
 from numerics.evaluation.balls import MOST_DIGITS, Point, TooCoarse, Undefined, precisions
 
@@ -51,10 +51,7 @@ def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbo
     point = {**result._shorthands, **problem.parameters}
     for name, value in given.items():
         if name not in known:
-            raise InputError(
-                f"there is no symbol {name} here.{suggestion(name, known)} "
-                f"The symbols are {', '.join(known)}."
-            )
+            raise no_such_symbol(name, known)
         point[known[name]] = exact = entry(value, name)
         if not exact.is_number:
             raise InputError(f"{name} = {value} must be a number, with no symbol in it.")
@@ -70,7 +67,7 @@ def entries_at(result: Result, point: Values) -> list[Expr]:
         if not holds(as_test(condition), point):
             raise InputError(_broken(result, condition, point))
     formula = next((x for x, where in result._edges if holds(where, point)), result._formula)
-    return list(formula) if formula.is_Matrix else [formula]
+    return entries(formula)
 
 
 def holds(test: Any, point: Values) -> bool:
@@ -91,10 +88,10 @@ def number(formula: Expr, point: Values, digits: int) -> Any:
     return _refined(formula, point, digits + 20, settled)
 
 
-def nested(entries: list[Any], shape: tuple[int, ...]) -> Any:
+def nested(flat: list[Any], shape: tuple[int, ...]) -> Any:
     if len(shape) == 2:
-        return [entries[i : i + shape[1]] for i in range(0, len(entries), shape[1])]
-    return entries if shape else entries[0]
+        return [flat[i : i + shape[1]] for i in range(0, len(flat), shape[1])]
+    return flat if shape else flat[0]
 
 
 def _refined(formula: Any, point: Values, digits: int, job: Callable[[Point], Outcome]) -> Outcome:

@@ -44,7 +44,7 @@ def wall_density(
     averaged = np.diff(to_function(problem.local_time)(t=ends)) / per_push
 
     ax = axes(ax, (6.4, 5))
-    below = ax.inset_axes((0, -0.6, 1, 0.55), sharex=ax)
+    below = _panel_below(ax)
     fine = np.linspace(t[0] / 4, ends[-1], 400)
     ax.plot(fine, to_function(result)(t=fine), color=GREY, label="closed form")
     values = [float(x.value) if x.converged else np.nan for x in talbot]
@@ -60,3 +60,12 @@ def wall_density(
     below.set(xlabel="time $t$", ylabel="|difference|")
     below.legend(frameon=False, fontsize="small", loc="center right")
     return ax
+
+
+def _panel_below(ax: Axes) -> Axes:
+    """It takes a third of the room of `ax`, if that is a subplot."""
+    if (room := ax.get_subplotspec()) is None:
+        return ax.inset_axes((0, -0.6, 1, 0.55), sharex=ax)
+    rows = room.subgridspec(2, 1, height_ratios=(2, 1), hspace=0.05)
+    ax.set_subplotspec(rows[0])
+    return ax.figure.add_subplot(rows[1], sharex=ax)

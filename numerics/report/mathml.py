@@ -40,7 +40,7 @@ def equations(rows: list[str]) -> str:
 
 
 def _for_the_converter(tex: str) -> str:
-    tex = tex.replace(r"\begin{pmatrix}", r"\left(\begin{matrix}").replace("[2ex]", "")
+    tex = tex.replace(r"\begin{pmatrix}", r"\left(\begin{matrix}").replace("[3ex]", "")
     return tex.replace(r"\end{pmatrix}", r"\end{matrix}\right)")
 
 

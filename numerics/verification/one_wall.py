@@ -7,8 +7,8 @@ from numpy import ndarray
 from sympy import Rational
 
 from derive.problems.dimer import Dimer
+from derive.problems.entries import entries
 from derive.problems.problem import Problem
-from numerics.comparison.compare import entries
 from numerics.evaluation.precise import evaluate
 from numerics.simulation.result import Simulation
 from numerics.simulation.run import simulate

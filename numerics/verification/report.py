@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from numerics.verification.verdicts import Check, Verdict
 if TYPE_CHECKING:
     from numerics.verification.findings import Finding
 
-FORMAT = 1
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Report:
     seed: int
     paths: int
     findings: tuple[Finding, ...] = ()
-    skipped: tuple[str, ...] = field(default=())
+    skipped: tuple[str, ...] = ()
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -73,7 +73,7 @@ class Report:
             "seed": self.seed,
             "paths": self.paths,
             "version": version("boundary-drift"),
-            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
         }
 
     def __repr__(self) -> str:

@@ -6,8 +6,9 @@ from sympy import ImmutableMatrix
 
 from derive.derivations.jets import as_symbols
 from derive.derivations.step import Step
+from derive.problems.entries import entries
 from derive.problems.problem import Problem
-from numerics.comparison.compare import Pair, entries, paired, proved, survey
+from numerics.comparison.compare import Pair, paired, proved, survey
 from numerics.comparison.polynomials import cancels_as_polynomial
 from numerics.verification.verdicts import Check, Verdict
 

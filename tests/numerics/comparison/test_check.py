@@ -128,6 +128,13 @@ def test_a_curved_wall_is_compared_on_the_wall():
     assert not check(result, "[2 x (1 - x^2), 2 y x^2]")
 
 
+def test_each_of_several_curved_walls_is_compared_on_itself():
+    result = wall_drift([1, 2], "1 < x^2 + y^2 < 4", symbols("x y"))
+    right = "[[-x (1 - x^2), x (4 - x^2)/8], [y x^2, -y x^2/8]]"
+    assert check(result, right)
+    assert check(result, right.replace("4 -", "1 -")).verdict == "different"
+
+
 def test_set_fixes_a_symbol_and_a_formula_may_start_with_a_minus(run, examples):
     floor = ("--problem", examples / "tilted_floor.toml")
     assert run("check", "v_B", "-(D_B - D_A)/2").code == 0

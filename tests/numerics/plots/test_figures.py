@@ -20,7 +20,7 @@ def test_a_figure_draws_on_the_given_axes_with_labels_and_as_vectors(name):
     ax = Figure().add_subplot()
     assert FIGURES[name](ax) is ax
     assert ax.get_ylabel()
-    assert any(x.get_xlabel() for x in (ax, *ax.child_axes))
+    assert any(x.get_xlabel() for x in ax.figure.axes)
     assert b"<image" not in rendered(ax, "svg")
 
 
