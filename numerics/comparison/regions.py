@@ -11,12 +11,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from sympy import And, Dummy, Eq, Expr, Symbol, expand, factor, false, solve, true
+from sympy import And, Dummy, Eq, Expr, Symbol, count_ops, expand, factor, false, solve, true
 
 from derive.patience import within
 from numerics.evaluation.balls import SIGNS
 
 _MOST_REGIONS = 40
+# Solving a longer inequality, such as a 3×3 determinant, makes every later formula unwieldy.
+_MOST_OPERATIONS = 12
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,8 @@ def _with_sign(region: Region, formula: Expr, sign: int) -> Iterator[Region]:
     solutions = []
     for x in candidates:
         slope = value.diff(x)
-        if not slope.has(x) and (slope.is_positive or slope.is_negative):
+        is_plain = slope.is_number or sign == 0 or count_ops(value) <= _MOST_OPERATIONS
+        if is_plain and not slope.has(x) and (slope.is_positive or slope.is_negative):
             step = (sign if slope.is_positive else -sign) * Dummy(positive=True)
             solutions.append((x, expand(-value.subs(x, 0) / slope) + step))
     if solutions:

@@ -57,7 +57,10 @@ def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbo
             raise InputError(f"{name} = {value} must be a number, with no symbol in it.")
     if missing := [x.name for x in free if x not in point]:
         option = "--t TIMES" if missing[0] == "t" else f"--set {missing[0]}=VALUE"
-        raise InputError(f"{result.name} needs a value for {', '.join(missing)}: give {option}.")
+        option += ", or an entry under [parameters]" * (missing[0] in parameters)
+        raise InputError(
+            f"{problem.name}: {result.name} needs a value for {', '.join(missing)}. Give {option}."
+        )
     return result, point
 
 
