@@ -15,9 +15,10 @@ from derive.derivations.shorthands import expanded
 from derive.errors import InputError, no_such_symbol
 from derive.patience import within
 from derive.problems.dimer import Dimer
-from derive.problems.entries import entries, entry, listed
+from derive.problems.entries import entries, entry, is_list, listed
 from derive.problems.problem import Problem
 from derive.reading.formula import read_conditions, read_statement
+from derive.reading.grammar import as_value
 from derive.symbols import t
 from numerics.comparison.compare import Pair, Survey, paired, proved, survey
 from numerics.comparison.diagnosis import diagnoses
@@ -160,8 +161,10 @@ def _claim(result: Result, formula: Any, words: Vocabulary) -> tuple[Any, tuple[
 def _as_sympy(formula: Any) -> Any:
     if isinstance(formula, Result):
         return formula.expr
-    if isinstance(formula, MatrixBase | list | tuple):
-        return ImmutableMatrix(formula).applyfunc(lambda x: entry(x, "the formula"))
+    if is_list(formula):
+        # Each entry goes through our reader first: SymPy's matrices would run text as code.
+        rows = formula.tolist() if isinstance(formula, MatrixBase) else formula
+        return as_value([[entry(x, "the formula") for x in listed(row)] for row in rows])
     return entry(formula, "the formula")
 
 

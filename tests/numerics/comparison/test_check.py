@@ -135,6 +135,13 @@ def test_each_of_several_curved_walls_is_compared_on_itself():
     assert check(result, right.replace("4 -", "1 -")).verdict == "different"
 
 
+def test_text_in_a_list_is_read_and_never_run(tmp_path):
+    assert check("reflection", ["D_A/(sqrt(2) alpha)", "-D_B/(sqrt(2) alpha)"]).proved
+    with pytest.raises(InputError):
+        check("reflection", [f"open({str(tmp_path / 'ran')!r}, 'w').write('')", 0])
+    assert not (tmp_path / "ran").exists()
+
+
 def test_set_fixes_a_symbol_and_a_formula_may_start_with_a_minus(run, examples):
     floor = ("--problem", examples / "tilted_floor.toml")
     assert run("check", "v_B", "-(D_B - D_A)/2").code == 0
