@@ -31,10 +31,11 @@ def gap_rates(problem: Problem) -> Result:
     formula = _in_regime(problem, lambda regime: steady(G, closing, regime.closed)[0])
 
     def fluxes() -> list[Expr]:
-        rates = steady(G, closing, regime.closed)[0]
+        closed = _tested(problem).closed
+        rates = steady(G, closing, closed)[0]
         P = exp(-rates.dot(problem.levels))
         through = N.T * current(D, b, P, x)
-        return [through[i] for i in regime.closed]
+        return [through[i] for i in closed]
 
     steps = Steps("Long times")
     steps.add(
@@ -76,7 +77,7 @@ def velocity(problem: Problem) -> Result:
         return (b + D * N * steady(N.T * D * N, N.T * b, regime.closed)[0]).applyfunc(tidy)
 
     def closed_gaps_stay() -> list[Expr]:
-        regime = regime_of(problem)
+        regime = _tested(problem)
         return list(N[:, list(regime.closed)].T * value(regime))
 
     formula, steps = _in_regime(problem, value), Steps("Long times")
@@ -105,7 +106,7 @@ def effective_diffusion(problem: Problem) -> Result:
         return free
 
     def from_the_projection() -> list[Expr]:
-        closed = N[:, list(regime_of(problem).closed)]
+        closed = N[:, list(_tested(problem).closed)]
         if not closed:
             return []
         along = eye(D.rows) - D * closed * solved(closed.T * D * closed, closed.T)
@@ -145,6 +146,11 @@ def _in_regime(problem: Problem, value: Callable[[Regime], Matrix]) -> Matrix:
         return Piecewise((closed[i, j], closing < 0), *between, (open_[i, j], True))
 
     return Matrix(*closed.shape, cases)
+
+
+def _tested(problem: Problem) -> Regime:
+    """A single wall's results always hold the closed case, whichever the values select."""
+    return regime_of(problem) if len(problem.walls) > 1 else Regime((0,), ())
 
 
 def _after(rates: Result, name: str, symbol: Local, formula: Any, steps: Steps) -> Result:

@@ -85,3 +85,10 @@ def test_the_long_time_results_are_the_limits_of_those_in_time(F_A):
     assert float(evaluate(dimer.cm_variance, t=late)) / (2 * late) == pytest.approx(
         evaluate(dimer.cm_diffusion), rel=1e-10
     )
+
+
+@pytest.mark.parametrize("name", ["gap_rates", "velocity", "effective_diffusion"])
+def test_the_closed_case_of_one_wall_has_a_residual_also_when_the_values_open_it(name):
+    residual = Dimer(F_A=2).result(name).steps[-1].residual
+    assert len(residual) > 0
+    assert residual.applyfunc(factor).is_zero_matrix

@@ -5,7 +5,7 @@ from sympy import Add, ImmutableMatrix, Max, Piecewise, S, sqrt
 
 from derive import Dimer
 from derive.paper.numbering import DEFINITIONS, PLACES
-from derive.paper.printed import EQUATIONS
+from derive.paper.printed import EQUATIONS, ONE_TEMPERATURE
 from numerics.laplace.values import Value
 from numerics.verification import paper, talbot
 
@@ -58,6 +58,11 @@ def test_monte_carlo_rejects_a_corrupted_formula(numbers, k):
     claims = EQUATIONS | {x: corrupted(EQUATIONS[x], k) for x in numbers}
     checks = paper.simulation_checks(claims, 5000, rng=0)
     assert [verdicts(checks, x) for x in numbers] == [["fail"]] * len(numbers)
+
+
+def test_at_one_temperature_the_derived_velocity_is_the_printed_one():
+    (equation,) = Dimer().cm_velocity_two_temperatures.steps[-1].equations
+    assert equation.rhs == ONE_TEMPERATURE
 
 
 def test_talbot_takes_in_the_users_own_values_where_mpmaths_defaults_are_wrong():
