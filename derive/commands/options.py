@@ -28,6 +28,15 @@ Times = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
+# So that a formula may start with a minus sign. `refuse_options` then catches a misspelt option.
+TAKES_A_FORMULA = {"ignore_unknown_options": True}
+
+
+def refuse_options(command: str, *arguments: str) -> None:
+    for word in arguments:
+        if word.startswith("--") and word[2:3].isalpha():
+            raise InputError(f"There is no option {word}. See {command} --help.")
+
 
 def read_settings(settings: list[str] | None) -> dict[str, Expr]:
     """The exact number that each `--set NAME=VALUE` gives to its name."""

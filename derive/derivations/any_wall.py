@@ -10,6 +10,7 @@ from derive.derivations.result import Result
 from derive.errors import InputError
 from derive.problems.entries import entry, is_list, listed, symbols_in, vector
 from derive.problems.problem import Problem
+from derive.problems.walls import gradient
 from derive.symbols import Local
 
 
@@ -44,12 +45,9 @@ def _result(name: str, D: Any, wall: Any, variables: Any, tangent: Any, flip: bo
     if flip:
         raise InputError("flip is for a parametrised wall. Turn the inequality round instead.")
     problem = Problem(variables, D, wall, tangent=tangent)
-    if (
-        name == "v_B"
-        and tangent is None
-        and len(problem.coordinates) == 2 == len(problem.walls) + 1
-    ):
-        across, up = (problem.levels[0].diff(x) for x in problem.coordinates)
+    is_curve = len(problem.coordinates) == 2 and len(problem.walls) == 1
+    if name == "v_B" and tangent is None and is_curve:
+        across, up = gradient(problem.levels[0], problem.coordinates)
         problem = Problem(variables, D, wall, tangent=[up, -across])
     return problem.result(name)
 

@@ -10,7 +10,7 @@ from derive.derivations.distance import L, U, c, limits
 from derive.derivations.half_line import F_w
 from derive.derivations.result import Result
 from derive.derivations.shorthands import expanded
-from derive.derivations.step import Step, Steps
+from derive.derivations.step import Steps, step_of
 from derive.problems.dimer import D_A, D_B, F_A, F_B
 from derive.problems.problem import Problem
 from derive.symbols import Local, t
@@ -25,7 +25,7 @@ _VELOCITY = Local("v_cm")
 
 
 def cm_mean(dimer: Problem) -> Result:
-    rate = _gathered(CENTRE.dot(step_of(dimer.mean, "mean rate").equations[0].rhs))
+    rate = _gathered(CENTRE.dot(step_of(dimer.mean._steps, "mean rate").equations[0].rhs))
     symbol, formula = (
         _mean_of(r"X_{\mathrm{cm}}", "X_cm"),
         _gathered(CENTRE.dot(dimer.mean._formula)),
@@ -110,13 +110,9 @@ def bound(cases: Expr) -> Expr:
     return cases.args[0].expr
 
 
-def step_of(result: Result, operation: str) -> Step:
-    return next(step for step in result._steps if step.operation == operation)
-
-
 def _velocity_from_the_wall_density(dimer: Problem) -> Expr:
     late = limits()[-1].equations[0].rhs.subs(Abs(F_w), -F_w)
-    rate = step_of(dimer.cm_mean, "cm rate").equations[0].rhs
+    rate = step_of(dimer.cm_mean._steps, "cm rate").equations[0].rhs
     return expanded(rate.subs(c, late), dimer.cm_mean._shorthands)
 
 

@@ -105,7 +105,7 @@ def wall_density() -> Kernel:
         "Together they give the density at the wall. It holds for either sign of $F_w$, for "
         "$F_w=0$, and for a start on the wall.",
         (c, formula),
-        check=lambda: formula - distance_density().formula.subs(w, 0),
+        check=lambda: formula - distance_density()[0].subs(w, 0),
     )
     return Kernel(formula, transform, (*inversion, *steps))
 
@@ -206,7 +206,7 @@ def moment(start: Expr, rate: Expr) -> Expr:
 
 
 @cache
-def distance_density() -> Kernel:
+def distance_density() -> tuple[Expr, tuple[Step, ...]]:
     near, far = marginal()
     formula = _with_squares(inverse(far)[0])
 
@@ -228,7 +228,7 @@ def distance_density() -> Kernel:
         (rho, formula),
         check=residuals,
     )
-    return Kernel(formula, in_s(Piecewise((near, w <= w_0), (far, True))), tuple(steps))
+    return formula, tuple(steps)
 
 
 def _with_squares(density: Expr) -> Expr:

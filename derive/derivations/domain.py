@@ -1,5 +1,7 @@
 """Where a result has a number to give."""
 
+from functools import lru_cache
+
 from sympy import Abs, Add, Eq, Ge, Gt, Le, Lt, Rational, Tuple, expand
 from sympy.logic.boolalg import Boolean
 
@@ -11,17 +13,15 @@ from derive.symbols import t
 NEARLY = Rational(1, 10**6)
 
 
-def requirements(result: Result) -> list[Boolean]:
+@lru_cache(maxsize=32)
+def requirements(result: Result) -> tuple[Boolean, ...]:
     """The result's conditions, in shorthands, less what its edges cover."""
     edges = [where for _, where in result._edges]
     used = expanded(Tuple(*result._conditions), result._shorthands).free_symbols
     shared = [c for c in result.problem.conditions if c in result.conditions or c.has(*used)]
     own = [c for c in result._conditions if c.negated not in edges]
-    return (
-        _assumed(result)
-        + shared
-        + [t >= 0 if c == (t > 0) and Eq(t, 0) in edges else c for c in own]
-    )
+    own = [t >= 0 if c == (t > 0) and Eq(t, 0) in edges else c for c in own]
+    return (*_assumed(result), *shared, *own)
 
 
 def _assumed(result: Result) -> list[Boolean]:

@@ -89,12 +89,8 @@ def covariance(problem: Problem) -> Result:
 
 def density(problem: Problem) -> Result:
     x, D, b, x_0 = problem.coordinates, problem.diffusion, problem.drift, problem.start
-    rotated, kernel, r, d = (
-        frame(problem),
-        distance.distance_density(),
-        _reflection(problem),
-        len(x),
-    )
+    rotated, r, d = frame(problem), _reflection(problem), len(x)
+    across, solving = distance.distance_density()
     y = Matrix([Local(f"xi_{i + 1}", real=True) for i in range(d)])
     moved = Matrix(x) - x_0 - b * t - r * (w - w_0 - F_w * t)
     Q, volume, inverse = Local("Q", real=True), tidy(D.det()), D.inv().applyfunc(tidy)
@@ -135,7 +131,7 @@ def density(problem: Problem) -> Result:
         (symbol, gaussian * rho),
         check=residuals,
     )
-    later = (*kernel.steps, *_decoupling(problem, steps.topic), *steps)
+    later = (*solving, *_decoupling(problem, steps.topic), *steps)
     at_start = And(*map(Eq, x, Matrix(x_0)))
     result = in_time(
         "density",
@@ -145,7 +141,7 @@ def density(problem: Problem) -> Result:
         later,
         None,
         Piecewise((oo, at_start), (0, True)),
-        {rho: kernel.formula} | definitions,
+        {rho: across} | definitions,
     )
     outside = (S.Zero, w < 0)
     return replace(result, _conditions=(t > 0, w >= 0), _edges=(outside, *result._edges))

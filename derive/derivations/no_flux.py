@@ -47,10 +47,6 @@ def generator(D: Matrix, b: Matrix, g: Expr, x: Sequence[Symbol]) -> Expr:
 class GeneralLaw:
     """The law in the components of a general tensor, drift, normal and tangent."""
 
-    D: Matrix
-    b: Matrix
-    n: Matrix
-    tangent: Matrix
     reflection: Matrix
     bulk_drift: Expr
     v_B: Expr
@@ -58,8 +54,9 @@ class GeneralLaw:
 
 
 @cache
-def general_law(d: int = 3) -> GeneralLaw:
+def general_law() -> GeneralLaw:
     """Derive the law in components. The steps show it as vectors, and check that they agree."""
+    d = 3
     x = symbols(f"x_1:{d + 1}")
     D = Matrix(d, d, lambda i, j: Symbol(f"D_{min(i, j) + 1}{max(i, j) + 1}"))
     b, n, tangent = (Matrix(symbols(f"{name}_1:{d + 1}")) for name in "bnt")
@@ -127,4 +124,4 @@ def general_law(d: int = 3) -> GeneralLaw:
         "The two weights, that of the bulk and that of the wall, add up to the local drift",
         (Local("v_t", r"v_{𝐭}"), Local("t.b + t.D n", r"𝐭^\top 𝐛+𝐭^\top 𝐃𝐧")),
     )
-    return GeneralLaw(D, b, n, tangent, r, bulk, wall, tuple(steps))
+    return GeneralLaw(r, bulk, wall, tuple(steps))

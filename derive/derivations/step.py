@@ -81,3 +81,7 @@ class Steps(list[Step]):
             for lhs, rhs, *relation in equations
         )
         self.append(Step(self.topic, operation, sentence, written, check))
+
+
+def step_of(steps: Iterable[Step], operation: str) -> Step:
+    return next(step for step in steps if step.operation == operation)

@@ -25,7 +25,6 @@ class Code:
 
     def __init__(self, program: Program) -> None:
         super().__init__()
-        self.program = program
         self.function = identifier(program.name, prefix="equation_")
         taken = {*self.reserved, *_FUNCTIONS.split(), self.function}
         self.names = identifiers([*program.arguments, *program.assignments], taken)

@@ -11,7 +11,7 @@ from derive.derivations.half_line import F_w, w, w_0
 from derive.derivations.jets import as_symbols
 from derive.derivations.mobility import mobility
 from derive.derivations.result import Result
-from derive.derivations.step import Derivation, Step
+from derive.derivations.step import Derivation, Step, step_of
 from derive.derivations.transforms import frame
 from derive.errors import NoSuchResult
 from derive.problems.dimer import Dimer
@@ -113,7 +113,7 @@ def numbered(dimer: Problem, number: str) -> Result:
     steps += toward_the_wall() if place.result == "wall_density" else ()
     steps += limits() if number in ("A15", "A16") else ()
     steps += collision(dimer) if number.startswith("B") else ()
-    last = next(i for i, step in enumerate(steps) if step.operation == place.operation)
+    last = steps.index(step_of(steps, place.operation))
     symbol, formula = _taken(steps[last], place.form)
 
     shorthands = {**frame(dimer).shorthands, **home._shorthands}

@@ -41,11 +41,17 @@ def level(wall: Inequality) -> Expr:
 
 
 def gradient(f: Expr, x: Sequence[Symbol]) -> ImmutableMatrix:
+    if f.has(Abs):
+        return real_gradient(f, x)
     present = f.free_symbols
-    if f.has(Abs) and (real := {x_i: Dummy(real=True) for x_i in x if not x_i.is_real}):
-        slope = gradient(f.xreplace(real), [real.get(x_i, x_i) for x_i in x])
-        return slope.xreplace({dummy: x_i for x_i, dummy in real.items()})
     return ImmutableMatrix([f.diff(x_i) if x_i in present else S.Zero for x_i in x])
+
+
+def real_gradient(f: Expr, x: Sequence[Symbol]) -> ImmutableMatrix:
+    """The gradient for real coordinates, so that |x| has the slope sign(x)."""
+    real = {x_i: x_i if x_i.is_real else Dummy(real=True) for x_i in x}
+    back, f = {dummy: x_i for x_i, dummy in real.items()}, f.xreplace(real)
+    return ImmutableMatrix([f.diff(dummy).xreplace(back) for dummy in back])
 
 
 def flat_normal(phi: Expr, x: Sequence[Symbol]) -> ImmutableMatrix | None:

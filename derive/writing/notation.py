@@ -34,10 +34,10 @@ class Notation:
         given = {**(problem.latex if problem else {}), **(latex or {})}
         self.given = {canonical(str(name)): code for name, code in given.items()}
         self.own = own
-        self.taken = [_bare(x.name) for x in own]
+        self.taken = [bare(x.name) for x in own]
 
     def name(self, x: Symbol) -> str:
-        clashes = isinstance(x, Local) and x not in self.own and _bare(x.name) in self.taken
+        clashes = isinstance(x, Local) and x not in self.own and bare(x.name) in self.taken
         return f"{x.name}_aux" if clashes else x.name
 
     def tex(self, x: Symbol) -> str:
@@ -46,7 +46,7 @@ class Notation:
             return self.given[name]
         if isinstance(x, Local) and x.tex:
             return with_bold(x.tex)
-        return _tex(name, lower_digits=self.taken.count(_bare(name)) < 2)
+        return _tex(name, lower_digits=self.taken.count(bare(name)) < 2)
 
 
 def with_bold(tex: str) -> str:
@@ -67,7 +67,7 @@ def ascii_only(text: str) -> str:
     return "".join(c if " " <= c <= "~" else GREEK.get(c, f"u{ord(c):04x}") for c in text)
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
     return canonical(name).replace("_", "")
 
 

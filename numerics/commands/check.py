@@ -8,18 +8,18 @@ from sympy import Eq, Symbol
 from typer import Argument, Exit, Option
 
 from derive.commands.options import (
+    TAKES_A_FORMULA,
     Json,
     Name,
     ProblemFile,
     Settings,
     problem_and_rest,
     read_settings,
+    refuse_options,
 )
-from derive.errors import InputError
 from numerics.comparison.check import check
 
-# So that a formula may start with a minus sign.
-CONTEXT = {"ignore_unknown_options": True}
+CONTEXT = TAKES_A_FORMULA
 
 
 def command(
@@ -33,9 +33,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Compare a formula with a result, for all values of the symbols that --set leaves open."""
-    for word in (name, formula):
-        if word.startswith("--") and word[2:3].isalpha():
-            raise InputError(f"There is no option {word}. See check --help.")
+    refuse_options("check", name, formula)
     problem, _ = problem_and_rest(path, settings)
     fixed = [Eq(Symbol(x), value) for x, value in read_settings(settings).items()]
     comparison = check(problem.result(name), formula, [*(assume or ()), *fixed])

@@ -21,7 +21,8 @@ from derive.derivations.result import Result
 from derive.errors import InputError
 from derive.problems.entries import shown
 from derive.symbols import t
-from numerics.evaluation.precise import check_digits, entries_at, evaluate, nested, placed
+from numerics.evaluation.digits import check_digits
+from numerics.evaluation.precise import entries_at, evaluate, nested, placed
 
 
 def command(

@@ -7,15 +7,21 @@ from typing import Annotated, Any
 from sympy import Expr
 from typer import Argument, Exit, Option
 
-from derive.commands.options import Json, Settings, Times, read_settings, read_times
-from derive.errors import InputError
+from derive.commands.options import (
+    TAKES_A_FORMULA,
+    Json,
+    Settings,
+    Times,
+    read_settings,
+    read_times,
+    refuse_options,
+)
 from derive.problems.entries import shown
 from numerics.laplace.decimals import decimals
 from numerics.laplace.inversion import METHODS, Inversion, inversion, transform
 from numerics.laplace.values import Value
 
-# So that a formula may start with a minus sign.
-CONTEXT = {"ignore_unknown_options": True}
+CONTEXT = TAKES_A_FORMULA
 
 
 def command(
@@ -30,8 +36,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Invert a Laplace transform: a closed form if there is one, and values with their errors."""
-    if formula.startswith("--") and formula[2:3].isalpha():
-        raise InputError(f"There is no option {formula}. See invert --help.")
+    refuse_options("invert", formula)
     F = transform(formula, read_settings(settings))
     result = inversion(F, [] if times is None else read_times(times), digits, method)
     if as_json:

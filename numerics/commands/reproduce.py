@@ -1,6 +1,5 @@
 """`boundary-drift reproduce`."""
 
-import json
 import sys
 from functools import partial
 from pathlib import Path
@@ -9,8 +8,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
-from numerics.commands.verify import Paths, Seed
-from numerics.report.terminal import print_report
+from numerics.commands.verify import Paths, Seed, show
 from numerics.verification.verify import PATHS
 
 
@@ -30,10 +28,7 @@ def command(
 
     say = partial(print, file=sys.stderr)
     report = reproduce(chosen_problem(path, settings), out, scheme, paths, seed, say)
-    if as_json:
-        print(json.dumps(report.record(), indent=2))
-    else:
-        print_report(report)
+    show(report, as_json)
     say(f"Open {out / 'report.html'}.")
     if not report.ok:
         raise Exit(1)

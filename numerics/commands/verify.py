@@ -8,6 +8,7 @@ from typer import Exit, Option
 
 from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
 from numerics.report.terminal import print_report
+from numerics.verification.report import Report
 from numerics.verification.verify import PATHS, verify
 
 Paths = Annotated[int, Option(help="Paths in each simulation.")]
@@ -26,9 +27,13 @@ def command(
 ) -> None:
     """Check every result by independent routes; for the dimer, every equation of the paper too."""
     report = verify(chosen_problem(path, settings), claims, paths=paths, rng=seed)
+    show(report, as_json)
+    if not report.ok:
+        raise Exit(1)
+
+
+def show(report: Report, as_json: bool) -> None:
     if as_json:
         print(json.dumps(report.record(), indent=2))
     else:
         print_report(report)
-    if not report.ok:
-        raise Exit(1)

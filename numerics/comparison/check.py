@@ -26,9 +26,8 @@ from numerics.comparison.samples import DIGITS
 from numerics.comparison.vocabulary import Vocabulary, vocabulary
 
 _SECONDS = 20  # For the numbers, and again for a diagnosis.
-_DEEP = (
-    400  # Without a proof, a few points get this many digits, for a term that is tiny everywhere.
-)
+# Without a proof, a few points get this many digits, for a term that is tiny everywhere.
+_DEEP = 400
 _VELOCITIES = ("velocity", "cm_velocity", "cm_velocity_two_temperatures", "14", "15")
 _LIMITS = {"A15": "0", "A16": "∞"}
 

@@ -12,7 +12,7 @@ from derive.derivations.transforms import frame
 from derive.reading.layout import without_layout
 from derive.reading.names import canonical
 from derive.symbols import Local, s, t
-from derive.writing.notation import Notation
+from derive.writing.notation import Notation, bare
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,7 @@ def vocabulary(result: Result) -> Vocabulary:
     spellings = {spelling: name for spelling, name in problem.spellings.items() if name in symbols}
     for x in every:
         tex, name = notation.tex(x), notation.name(x)
-        if not re.fullmatch(r"[\w\\{},]+", tex) or canonical(tex).replace("_", "") != canonical(
-            name
-        ).replace("_", ""):
+        if not re.fullmatch(r"[\w\\{},]+", tex) or bare(tex) != bare(name):
             spellings[without_layout(tex).strip()] = canonical(name)
     cases = tuple(x for x in (F_w, w_0) if x in shorthands)
     return Vocabulary(symbols, spellings, shorthands, cases)

@@ -15,8 +15,7 @@ from derive.paper.numbering import ASSUMED, PLACES
 from derive.problems.entries import entries, entry
 from derive.symbols import s, t
 from numerics.evaluation.balls import MOST_DIGITS, Point, TooCoarse, Undefined, precisions
-
-MOST_DIGITS_ASKED = 1000
+from numerics.evaluation.digits import check_digits
 
 Outcome = TypeVar("Outcome")
 Values = Mapping[Symbol, Expr]
@@ -30,11 +29,6 @@ def evaluate(result: Result, /, digits: int = 15, **values: Any) -> Any:
     check_digits(digits)
     result, point = placed(result, values)
     return nested([number(x, point, digits) for x in entries_at(result, point)], result.shape)
-
-
-def check_digits(digits: int) -> None:
-    if not isinstance(digits, int) or not 1 <= digits <= MOST_DIGITS_ASKED:
-        raise InputError(f"digits must be from 1 to {MOST_DIGITS_ASKED}, not {digits}.")
 
 
 def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbol, Expr]]:

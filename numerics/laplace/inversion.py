@@ -13,12 +13,12 @@ from derive.errors import InputError, suggestion
 from derive.patience import within
 from derive.problems.entries import by_name, entry, listed, shown
 from derive.symbols import s
+from numerics.evaluation.digits import check_digits
 from numerics.laplace.parts import Part, parts_of
 from numerics.laplace.plain import PLAIN_METHODS, plain_value
 from numerics.laplace.values import SECONDS, Value, value_at
 
 METHODS = ("auto", *PLAIN_METHODS)
-MOST_DIGITS = 1000
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,7 @@ def invert_at(
 ) -> list[Value]:
     """The inverse of F, a formula in s alone, by numerical means only."""
     times = [_time(t) for t in times]
-    if isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= MOST_DIGITS:
-        raise InputError(f"digits must be a whole number from 1 to {MOST_DIGITS}, not {digits!r}.")
+    check_digits(digits)
     if method not in METHODS:
         raise InputError(
             f"There is no method {method!r}.{suggestion(str(method), METHODS)} "

@@ -41,7 +41,7 @@ def wall(problem: Problem, ax: Axes | None = None, rng: Any = 0) -> Axes:
     if problem.start is None:
         grid, title = _around_walls(model), "The problem has no start, so no density is shown"
     else:
-        start = floats(problem.start.xreplace(problem.parameters))
+        start = floats(problem.start, problem)
         grid, title = _draw_paths(ax, model, start, SeedSequence(seed_of(rng)))
     _draw_walls(ax, model, grid)
     x, y = (_label(problem, x_i) for x_i in problem.coordinates)

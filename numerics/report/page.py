@@ -4,9 +4,10 @@ from base64 import b64encode
 from collections.abc import Sequence
 from hashlib import sha256
 from html import escape
+from importlib.metadata import version
 from importlib.resources import files
 
-from derive.derivations.step import Equation, Step
+from derive.derivations.step import Equation, Step, step_of
 from derive.paper import printed
 from derive.paper.numbering import AUTHORS, PLACES, TITLE, all_steps
 from derive.problems.dimer import Dimer
@@ -37,7 +38,7 @@ for (const button of document.querySelectorAll("button")) button.onclick = async
 
 
 def page(report: Report, pictures: Sequence[Picture]) -> str:
-    problem, record = report.problem, report.record()
+    problem = report.problem
     laid_out = sections(all_steps(problem), SCREEN)
     passages = {passage.step: passage for topic in laid_out.values() for passage in topic}
     parts = {
@@ -68,7 +69,7 @@ not rely on each other. Open a line for its checks, its derivation and its code.
 <nav>{" ".join(f'<a href="#{_anchor(title)}">{title}</a>' for title in parts)}</nav>
 {"".join(f'<h2 id="{_anchor(title)}">{title}</h2>{body}' for title, body in parts.items())}
 <footer>{escape(values) + ". " * bool(values)}Seed {report.seed}, up to {report.paths:,} paths
-a run, boundary-drift {record["version"]}.</footer>
+a run, boundary-drift {version("boundary-drift")}.</footer>
 <script>{_COPY}</script>
 </html>
 """
@@ -96,7 +97,7 @@ def _derived(name: str, report: Report, passages: dict[Step, Passage]) -> tuple[
     result = report.problem.result(name)
     tex, steps = Printer(Notation(report.problem)), list(result.steps)
     if name in PLACES:
-        last = next(step for step in steps if step.operation == PLACES[name].operation)
+        last = step_of(steps, PLACES[name].operation)
         steps, rows = steps[: steps.index(last) + 1], passages[last].rows
     else:
         rows = lines([Equation(result._symbol, result._formula)], tex, SCREEN)

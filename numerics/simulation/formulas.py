@@ -60,13 +60,6 @@ def evaluated(tape: Tape, points: ndarray) -> ndarray:
     return values
 
 
-def real_gradient(formula: Expr, x: Sequence[Symbol]) -> list[Expr]:
-    """The gradient for real coordinates, so that |x| has the slope sign(x)."""
-    real = {x_i: sp.Dummy(real=True) for x_i in x}
-    back, formula = {dummy: x_i for x_i, dummy in real.items()}, formula.xreplace(real)
-    return [formula.diff(dummy).xreplace(back) for dummy in back]
-
-
 class _Recorder:
     """Gives each distinct subexpression a register. A condition is 1 where it holds, else 0."""
 

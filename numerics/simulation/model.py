@@ -9,7 +9,8 @@ from sympy import Matrix
 
 from derive.errors import InputError, suggestion
 from derive.problems.problem import Problem
-from numerics.simulation.formulas import evaluated, real_gradient, recorded
+from derive.problems.walls import real_gradient
+from numerics.simulation.formulas import evaluated, recorded
 from numerics.simulation.kernels.curved import Curved
 from numerics.simulation.kernels.free import EXACT, MIRROR, PROJECTION, Sparse
 from numerics.simulation.kernels.half_space import HalfSpace
@@ -74,7 +75,7 @@ def modelled(problem: Problem, scheme: str = "auto") -> Model:
     x, normals = problem.coordinates, problem.normals
     half_space = normals is not None and normals.cols == 1 and problem.has_constant_drift
     scheme = _chosen(scheme, half_space, problem.name)
-    D, b, levels = floats(problem.diffusion), recorded(problem.drift, x), problem.levels
+    D, b, levels = floats(problem.diffusion, problem), recorded(problem.drift, x), problem.levels
     heights, metric = recorded(levels, x), np.array(push_tensor(D), float)
     walls: HalfSpace | Polyhedron | Curved
     if normals is None:
@@ -83,14 +84,19 @@ def modelled(problem: Problem, scheme: str = "auto") -> Model:
     else:
         shape = recorded([*levels, *normals.T], x)
         origin = dict.fromkeys(x, 0)
-        n, offset = floats(normals.T), np.array([float(phi.xreplace(origin)) for phi in levels])
+        n, offset = (
+            floats(normals.T, problem),
+            np.array([float(phi.xreplace(origin)) for phi in levels]),
+        )
         length = np.hypot.reduce(n, axis=1, initial=0)
         n, offset = n / length[:, None], offset / length
         r = np.array([(metric * n_j).sum(axis=1) for n_j in n])
         r /= (r * n).sum(axis=1, keepdims=True)
         if half_space:
             alpha = float((np.outer(n, n) * D).sum())
-            walls = HalfSpace(floats(problem.drift).ravel(), n[0], float(offset[0]), r[0], alpha)
+            walls = HalfSpace(
+                floats(problem.drift, problem).ravel(), n[0], float(offset[0]), r[0], alpha
+            )
         else:
             walls = Polyhedron(b, _sparse(n), offset, _sparse(r), _sparse(abs(r) @ abs(n.T)))
     names, sigma = tuple(x_i.name for x_i in x), _sparse(_root(2 * D, problem.name))
@@ -98,10 +104,11 @@ def modelled(problem: Problem, scheme: str = "auto") -> Model:
     return Model(problem.name, names, scheme, D, sigma, b, text, heights, shape, walls)
 
 
-def floats(matrix: Matrix) -> ndarray:
+def floats(matrix: Matrix, problem: Problem) -> ndarray:
+    """The matrix at the problem's values."""
     values = np.zeros(matrix.shape)
     for place, value in matrix.todok().items():
-        values[place] = float(value)
+        values[place] = float(value.xreplace(problem.parameters))
     return values
 
 

@@ -39,7 +39,7 @@ def requested(
         raise InputError(f"{problem.name} has no start. Give the point where paths begin.")
     dt = None if dt is None else positive(dt, "dt")
     model, times = modelled(problem, scheme), np.unique(t)
-    start = floats(problem.start.xreplace(problem.parameters)).ravel()
+    start = floats(problem.start, problem).ravel()
     given = [*listed(observe), *histogram]
     formulas = recorded([_observable(f, problem) for f in given], problem.coordinates)
     edges = tuple(_edges(name, values) for name, values in histogram.items())

@@ -43,7 +43,7 @@ def steady_checks(problem: Problem, rng: Any, paths: int | None = None) -> list[
     model = modelled(problem, "mirror")
     settling, *seeds = SeedSequence(seed_of(rng)).spawn(1 + ceil(paths / PATHS))
     shares = np.diff(np.linspace(0, paths, len(seeds) + 1).astype(int))
-    steady = settled(model, floats(problem.start.xreplace(problem.parameters)), settling)
+    steady = settled(model, floats(problem.start, problem), settling)
     laws = _Laws(model, steady.positions)
     runs = [_defects(laws, steady, n, seed) for n, seed in zip(shares, seeds, strict=True)]
 

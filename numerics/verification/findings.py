@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from sympy import ImmutableMatrix, Symbol
 
-from derive.derivations.centre_of_mass import step_of
 from derive.derivations.distance import c
 from derive.derivations.mobility import mobility
-from derive.derivations.step import Step
+from derive.derivations.step import Step, step_of
 from derive.paper import printed
 from derive.paper.printed import D_A, D_B, F_A, F_B, x_A0, x_B0
 from derive.problems.dimer import Dimer
@@ -139,7 +138,9 @@ def missing_hat() -> Finding:
 
 
 def cross_reference() -> Finding:
-    steps = [step_of(Dimer().wall_density_laplace, x) for x in ("chain rule", "wall condition")]
+    steps = [
+        step_of(Dimer().wall_density_laplace.steps, x) for x in ("chain rule", "wall condition")
+    ]
     return Finding(
         "cross-reference",
         "The text before A3 means A1, not A2: A3 is A1 in the new coordinates, and A2 becomes A8.",
@@ -212,7 +213,7 @@ def push_direction() -> Finding:
 
 
 def _step(operation: str) -> Step:
-    return next(step for step in mobility(Dimer()) if step.operation == operation)
+    return step_of(mobility(Dimer()), operation)
 
 
 def _fact(is_true: bool, detail: str) -> Check:

@@ -98,10 +98,10 @@ def _unbiased(run: Simulation, quantity: str) -> tuple[ndarray, ndarray]:
 
 def _started(problem: Problem, gaps: Gaps, widths: ndarray) -> Problem:
     start = np.linalg.lstsq(gaps.N.T, widths - gaps.offset, rcond=None)[0]
-    known = problem.parameters
-    D, b = problem.diffusion.xreplace(known), problem.drift.xreplace(known)
-    walls = [wall.xreplace(known) for wall in problem.walls]
-    return Problem(problem.coordinates, D, walls, b, start=start, name=problem.name)
+    known = problem.numeric()
+    return Problem(
+        known.coordinates, known.diffusion, known.walls, known.drift, start=start, name=known.name
+    )
 
 
 def _value(problem: Problem, name: str) -> ndarray:

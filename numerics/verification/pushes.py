@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from derive.problems.problem import Problem
+from numerics.simulation.model import floats
 from numerics.simulation.run import simulate
-from numerics.verification.scales import diffusion_time, floats
+from numerics.verification.scales import diffusion_time
 from numerics.verification.verdicts import Check, judged
 
 _STEPS, _MOST_PATHS = 200, 2 * 10**4

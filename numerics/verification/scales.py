@@ -1,7 +1,6 @@
 """The times on which a problem with flat walls and a constant drift moves."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -11,6 +10,7 @@ from derive.derivations.half_line import F_w, alpha, w_0
 from derive.derivations.transforms import frame
 from derive.problems.problem import Problem
 from derive.problems.walls import gradient
+from numerics.simulation.model import floats
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,6 @@ class Gaps:
     G: ndarray
     mu: ndarray
 
-    def at(self, x: ndarray) -> ndarray:
-        return x @ self.N + self.offset
-
 
 def gaps_of(problem: Problem) -> Gaps:
     origin = dict.fromkeys(problem.coordinates, 0)
@@ -33,10 +30,6 @@ def gaps_of(problem: Problem) -> Gaps:
         [float(phi.subs(origin).xreplace(problem.parameters)) for phi in problem.levels]
     )
     return Gaps(N, offset, N.T @ D @ N, N.T @ b.ravel())
-
-
-def floats(matrix: Any, problem: Problem) -> ndarray:
-    return np.array(matrix.xreplace(problem.parameters).evalf().tolist(), dtype=float)
 
 
 def arrival_time(problem: Problem) -> Rational:
