@@ -1,14 +1,14 @@
 """Symbols: problems, their derivations, and results as SymPy and LaTeX."""
 
-from derive.derivations.any_wall import reflection, v_B, wall_drift
-from derive.derivations.result import Result
-from derive.derivations.step import Step
 from derive.errors import InputError
+from derive.problems.any_wall import reflection, v_B, wall_drift
 from derive.problems.dimer import Dimer
+from derive.problems.loading import load_problem
 from derive.problems.problem import Problem
 from derive.problems.single_file import single_file
 from derive.reading.formula import read_formula
-from derive.reading.problem_file import load_problem
+from derive.results.result import Result
+from derive.results.step import Step
 
 __all__ = [
     "Dimer",

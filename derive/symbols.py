@@ -14,13 +14,13 @@ t = Symbol("t")
 s = Symbol("s")
 
 
-class Local(Symbol):
+class InternalSymbol(Symbol):
     """A symbol of a derivation's own, never equal to a user's symbol of the same name."""
 
     __slots__ = ("tex",)
     tex: str
 
-    def __new__(cls, name: str, tex: str = "", **assumptions: bool) -> Local:
+    def __new__(cls, name: str, tex: str = "", **assumptions: bool) -> InternalSymbol:
         symbol = Symbol.__xnew__(cls, name, **assumptions)
         symbol.tex = tex
         return symbol
@@ -32,6 +32,6 @@ class Local(Symbol):
         return (*super()._hashable_content(), self.tex)
 
 
-def unknown(name: str, tex: str = "") -> Any:
+def unknown_function(name: str, tex: str = "") -> Any:
     """An undetermined function, which is printed without its arguments."""
     return Function(name, tex=tex or name)

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from derive import Dimer
-from derive.paper.numbering import AUTHORS, TITLE, all_steps
-from derive.writing.markdown import derivation_markdown
+from derive.paper.numbering import AUTHORS, TITLE
+from derive.printing.markdown import derivation_markdown
+from derive.problems.catalogue import all_steps
 
 DOCS = Path(__file__).parents[1] / "docs"
 HEAD = f"""# Derivations
@@ -16,7 +17,7 @@ those of {AUTHORS}, *{TITLE}*.
 
 
 def derivations():
-    return HEAD + derivation_markdown(all_steps(Dimer()))
+    return HEAD + derivation_markdown(all_steps(Dimer()), Dimer())
 
 
 def test_the_page_of_derivations_is_current():
@@ -26,7 +27,7 @@ def test_the_page_of_derivations_is_current():
 
 if __name__ == "__main__":
     from numerics.plots import figure1
-    from numerics.plots.style import rendered
+    from numerics.plots.style import render
 
     (DOCS / "derivations.md").write_text(derivations(), "utf-8")
-    (DOCS / "figure1.png").write_bytes(rendered(figure1(), "png"))
+    (DOCS / "figure1.png").write_bytes(render(figure1(), "png"))

@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from derive.commands.options import ProblemFile, Settings, chosen_problem
-from derive.derivations.step import Derivation
 from derive.files import write_text
-from derive.paper.numbering import all_steps
-from derive.writing.document import document, fragment
+from derive.problems.catalogue import all_steps
+from derive.results.document import document, fragment
+from derive.results.step import Derivation
 
 
 def command(

@@ -4,16 +4,16 @@ import json
 from textwrap import fill
 
 from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
-from derive.derivations.catalogue import CATALOGUE
+from derive.model.predicates import is_dimer
 from derive.paper.numbering import PLACES
-from derive.problems.dimer import Dimer
+from derive.problems.catalogue import MEANINGS
 
 
 def command(path: ProblemFile = None, settings: Settings = None, as_json: Json = False) -> None:
     """List the results that a problem has."""
     problem = chosen_problem(path, settings)
-    meanings = {name: CATALOGUE[name].meaning for name in problem.results}
-    numbers = list(PLACES) if isinstance(problem, Dimer) else []
+    meanings = {name: MEANINGS[name] for name in problem.results}
+    numbers = list(PLACES) if is_dimer(problem) else []
     if as_json:
         results = [{"name": name, "meaning": meaning} for name, meaning in meanings.items()]
         print(json.dumps({"results": results, "equations": numbers}, indent=2))

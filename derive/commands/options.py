@@ -8,9 +8,9 @@ from typer import Argument, Option
 
 from derive.errors import InputError
 from derive.problems.dimer import Dimer
-from derive.problems.entries import entry, shown
+from derive.problems.loading import load_problem
 from derive.problems.problem import Problem
-from derive.reading.problem_file import load_problem
+from derive.reading.entries import format_value, read_scalar
 
 MOST_TIMES = 100_000
 
@@ -45,11 +45,13 @@ def read_settings(settings: list[str] | None) -> dict[str, Expr]:
         left, equals, right = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting} has no value. Write --set NAME=VALUE.")
-        name, value = entry(left, f"--set {setting}"), _number(right, f"--set {left.strip()}")
+        name, value = read_scalar(left, f"--set {setting}"), _number(right, f"--set {left.strip()}")
         if not name.is_Symbol:
             raise InputError(f"--set {setting}: {left} is not a name.")
         if values.setdefault(name.name, value) != value:
-            raise InputError(f"--set gives {name} both {shown(values[name.name])} and {right}.")
+            raise InputError(
+                f"--set gives {name} both {format_value(values[name.name])} and {right}."
+            )
     return values
 
 
@@ -81,12 +83,12 @@ def read_times(text: str) -> list[Expr]:
         times = [_number(part, "--t") for part in text.split(",")]
     for time in times:
         if time < 0:
-            raise InputError(f"--t: the time {shown(time)} is negative. Times start at 0.")
+            raise InputError(f"--t: the time {format_value(time)} is negative. Times start at 0.")
     return times
 
 
 def _number(text: str, option: str) -> Expr:
-    value = entry(text, option)
+    value = read_scalar(text, option)
     if not value.is_number:
         raise InputError(f"{option} must be a finite number, not {text.strip()}.")
     return value

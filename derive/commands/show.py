@@ -7,11 +7,12 @@ from typing import Annotated, Any
 from typer import Option
 
 from derive.commands.options import Json, Name, ProblemFile, Settings, chosen_problem
-from derive.derivations.result import Result
 from derive.export.formats import FORMATS
-from derive.writing.document import fragment
-from derive.writing.notation import Notation, without_bold
-from derive.writing.text import Text
+from derive.printing.notation import Notation, without_bold
+from derive.printing.text import Text
+from derive.results.document import fragment
+from derive.results.result import Result
+from derive.results.step import Derivation
 
 
 def command(
@@ -28,7 +29,7 @@ def command(
     if as_json:
         print(json.dumps(_record(result, steps) | {format: exported}, indent=2))
     elif steps and format == "latex":
-        print(fragment(result.steps))
+        print(fragment(Derivation(result.steps, result.problem)))
     else:
         if steps:
             # Code on the standard output must stay code.

@@ -4,21 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from sympy import Add, Dummy, Expr, Symbol, symbols
+from sympy import Dummy, Expr, Symbol, symbols
 from sympy import ImmutableMatrix as Matrix
 
-from derive.derivations.step import Step, Steps
-from derive.problems.walls import gradient
-from derive.symbols import Local, unknown
+from derive.calculus import divergence, gradient
+from derive.results.step import Step, Steps
+from derive.symbols import InternalSymbol, unknown_function
 
 
 def current(D: Matrix, b: Matrix, P: Expr, x: Sequence[Symbol]) -> Matrix:
     """The probability current (Eq. 4)."""
     return b * P - D * gradient(P, x)
-
-
-def divergence(J: Matrix, x: Sequence[Symbol]) -> Expr:
-    return Add(*(J_i.diff(x_i) for J_i, x_i in zip(J, x, strict=True)))
 
 
 def fokker_planck(D: Matrix, b: Matrix, P: Expr, x: Sequence[Symbol]) -> Expr:
@@ -60,14 +56,14 @@ def general_law() -> GeneralLaw:
     x = symbols(f"x_1:{d + 1}")
     D = Matrix(d, d, lambda i, j: Symbol(f"D_{min(i, j) + 1}{max(i, j) + 1}"))
     b, n, tangent = (Matrix(symbols(f"{name}_1:{d + 1}")) for name in "bnt")
-    P, g = unknown("P")(*x), unknown("g")(*x)
+    P, g = unknown_function("P")(*x), unknown_function("g")(*x)
     along = tangent.dot(x)
     direction = push(D, n)
     r = direction / n.dot(direction)
     bulk, wall = generator(D, b, along, x), direction.dot(gradient(along, x))
 
     def green() -> Expr:
-        field = Matrix([unknown(f"b_{i}")(*x) for i in range(d)])
+        field = Matrix([unknown_function(f"b_{i}")(*x) for i in range(d)])
         flux = g * current(D, field, P, x) + P * D * gradient(g, x)
         inside = P * generator(D, field, g, x) - divergence(flux, x)
         return g * fokker_planck(D, field, P, x) - inside
@@ -77,9 +73,9 @@ def general_law() -> GeneralLaw:
         "current",
         "A point moves with the drift $𝐛$ and a constant, symmetric tensor $𝐃$. Its density $P$ "
         "is carried by a current $𝐉$, none of which passes the wall with inward unit normal $𝐧$:",
-        (Local("dP/dt", r"\partial_t P"), Local("-div J", r"-\nabla\cdot 𝐉")),
-        (Local("J", "𝐉"), Local("b P - D grad P", r"𝐛\,P - 𝐃\,\nabla P")),
-        (Local("n.J on the wall", r"𝐧^\top 𝐉\,|_{\partial\Omega}"), 0),
+        (InternalSymbol("dP/dt", r"\partial_t P"), InternalSymbol("-div J", r"-\nabla\cdot 𝐉")),
+        (InternalSymbol("J", "𝐉"), InternalSymbol("b P - D grad P", r"𝐛\,P - 𝐃\,\nabla P")),
+        (InternalSymbol("n.J on the wall", r"𝐧^\top 𝐉\,|_{\partial\Omega}"), 0),
     )
     steps.add(
         "balance",
@@ -87,9 +83,9 @@ def general_law() -> GeneralLaw:
         r"$𝐧^\top 𝐉$ and drops out, but the other stays. With "
         r"$\mathcal{L}g = 𝐛^\top\nabla g + \nabla\cdot(𝐃\nabla g)$,",
         (
-            Local("d<g>/dt", r"\partial_t\langle g\rangle"),
-            Local("<Lg>", r"\langle\mathcal{L}g\rangle")
-            + Local("wall_integral(P (D n).grad g)", r"\oint (𝐃𝐧)^\top\nabla g\,P\,dS"),
+            InternalSymbol("d<g>/dt", r"\partial_t\langle g\rangle"),
+            InternalSymbol("<Lg>", r"\langle\mathcal{L}g\rangle")
+            + InternalSymbol("wall_integral(P (D n).grad g)", r"\oint (𝐃𝐧)^\top\nabla g\,P\,dS"),
         ),
         check=lambda: [green(), direction.dot(gradient(g, x)) - n.dot(D * gradient(g, x))],
     )
@@ -97,7 +93,7 @@ def general_law() -> GeneralLaw:
         "reflection",
         "The wall changes $g$ only through its slope along $𝐃𝐧$, so that is where it pushes. "
         "Scaled to a normal part of one, the direction of reflection is",
-        (Local("r", "𝐫"), Local("D n/(n.D n)", r"\frac{𝐃𝐧}{𝐧^\top 𝐃𝐧}")),
+        (InternalSymbol("r", "𝐫"), InternalSymbol("D n/(n.D n)", r"\frac{𝐃𝐧}{𝐧^\top 𝐃𝐧}")),
         check=lambda: [*(r - D * n / n.dot(D * n)), n.dot(r) - 1],
     )
     steps.add(
@@ -105,9 +101,9 @@ def general_law() -> GeneralLaw:
         r"Take for $g$ the position along a fixed unit vector $𝐭$. The mean velocity $𝐯$ "
         "then has one part from the bulk and one from the wall:",
         (
-            Local("t.v", r"𝐭^\top 𝐯"),
-            Local("<t.b>", r"\langle𝐭^\top 𝐛\rangle")
-            + Local("wall_integral(P t.D n)", r"\oint 𝐭^\top 𝐃𝐧\,P\,dS"),
+            InternalSymbol("t.v", r"𝐭^\top 𝐯"),
+            InternalSymbol("<t.b>", r"\langle𝐭^\top 𝐛\rangle")
+            + InternalSymbol("wall_integral(P t.D n)", r"\oint 𝐭^\top 𝐃𝐧\,P\,dS"),
         ),
         check=lambda: [bulk - tangent.dot(b), wall - tangent.dot(D * n)],
     )
@@ -116,12 +112,12 @@ def general_law() -> GeneralLaw:
         r"Where $𝐭$ is tangent to the wall, the factor of $P$ in the last term is the "
         "boundary-induced drift. It has the units of $𝐃$, and is a velocity only once it is "
         "multiplied by the density at the wall.",
-        (Local("v_B", "v_B"), Local("t.D n", r"𝐭^\top 𝐃𝐧")),
+        (InternalSymbol("v_B", "v_B"), InternalSymbol("t.D n", r"𝐭^\top 𝐃𝐧")),
         check=lambda: wall - n.dot(D * n) * tangent.dot(r),
     )
     steps.add(
         "local drift",
         "The two weights, that of the bulk and that of the wall, add up to the local drift",
-        (Local("v_t", r"v_{𝐭}"), Local("t.b + t.D n", r"𝐭^\top 𝐛+𝐭^\top 𝐃𝐧")),
+        (InternalSymbol("v_t", r"v_{𝐭}"), InternalSymbol("t.b + t.D n", r"𝐭^\top 𝐛+𝐭^\top 𝐃𝐧")),
     )
     return GeneralLaw(r, bulk, wall, tuple(steps))

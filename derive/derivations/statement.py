@@ -1,24 +1,24 @@
-"""A problem, written as a Fokker-Planck equation with its conditions at the walls."""
+"""A system, written as a Fokker-Planck equation with its conditions at the walls."""
 
 from functools import lru_cache
 
 from sympy import Add, Derivative, Expr, ImmutableMatrix, Mul, expand, factor
 from sympy.core.function import AppliedUndef
 
+from derive.calculus import gradient
 from derive.derivations.no_flux import current, fokker_planck, generator
-from derive.derivations.step import Step, Steps
-from derive.problems.problem import Problem
-from derive.problems.walls import gradient
-from derive.symbols import Local, t, unknown
+from derive.model.system import System
+from derive.results.step import Step, Steps
+from derive.symbols import InternalSymbol, t, unknown_function
 
 # With more coordinates, the equations in components fill pages and say nothing new.
 MOST_WRITTEN_OUT = 6
 
 
 @lru_cache(maxsize=32)
-def statement(problem: Problem) -> tuple[Step, ...]:
-    x, D, b = problem.coordinates, problem.diffusion, problem.drift
-    P = unknown("P")(*x, t)
+def statement(system: System) -> tuple[Step, ...]:
+    x, D, b = system.coordinates, system.diffusion, system.drift
+    P = unknown_function("P")(*x, t)
 
     def spreading() -> list[Expr]:
         rate = ImmutableMatrix(len(x), len(x), lambda i, j: generator(D, 0 * b, x[i] * x[j], x))
@@ -28,14 +28,14 @@ def statement(problem: Problem) -> tuple[Step, ...]:
     steps.add(
         "domain",
         "The position $𝐗$, its drift $𝐛$ and the domain are",
-        (Local("X", "𝐗"), ImmutableMatrix(x)),
-        (Local("b", "𝐛"), b),
-        *((wall.gts, wall.lts, ">") for wall in problem.walls),
+        (InternalSymbol("X", "𝐗"), ImmutableMatrix(x)),
+        (InternalSymbol("b", "𝐛"), b),
+        *((wall.gts, wall.lts, ">") for wall in system.walls),
     )
     steps.add(
         "tensor",
         "Away from the walls the covariance grows at twice the diffusion tensor,",
-        (Local("D", "𝐃"), D),
+        (InternalSymbol("D", "𝐃"), D),
         check=spreading if short else None,
     )
     if short:
@@ -44,11 +44,11 @@ def statement(problem: Problem) -> tuple[Step, ...]:
             "The divergence of the current gives the equation of the density,",
             (Derivative(P, t), by_derivative(fokker_planck(D, b, P, x))),
         )
-        fluxes = (-gradient(phi, x).dot(current(D, b, P, x)) for phi in problem.levels)
+        fluxes = (-gradient(phi, x).dot(current(D, b, P, x)) for phi in system.levels)
         steps.add(
             "no flux",
             "and on the wall no current crosses it:"
-            if len(problem.walls) == 1
+            if len(system.walls) == 1
             else "and on each wall in turn no current crosses it:",
             *((by_derivative(flux), 0) for flux in fluxes),
         )

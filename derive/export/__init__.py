@@ -1,1 +1,1 @@
-"""Results as code for other languages."""
+"""Formulas as code for other languages."""

@@ -1,34 +1,40 @@
-"""A result in each of the formats that it can be taken away in."""
+"""A formula in each of the formats that it can be taken away in."""
 
-from derive.derivations.result import Result
+from collections.abc import Sequence
+
 from derive.errors import InputError, suggestion
 from derive.export.identifiers import remark
 from derive.export.symbolic import as_mathematica, as_sympy
-from derive.writing.display import annotated_latex
-from derive.writing.text import result_text
+from derive.formula import Formula
+from derive.model.system import System
+from derive.printing.display import annotated_latex
+from derive.printing.text import result_text
 
-_FORMULAS = {
-    "text": result_text,
-    "sympy": as_sympy,
-    "latex": annotated_latex,
-    "mathematica": as_mathematica,
-}
-FORMATS = (*_FORMULAS, "julia", "c", "python")
+FORMATS = ("text", "sympy", "latex", "mathematica", "julia", "c", "python")
 
 
-def export(result: Result, format: str) -> str:
+def export(name: str, formula: Formula, system: System, format: str, notes: Sequence[str]) -> str:
+    """The formula in one of the FORMATS. A function that computes it is called `name`."""
     if format.lower() not in FORMATS:
         raise InputError(
             f"there is no format {format}.{suggestion(format, FORMATS)} "
             f"The formats are {', '.join(FORMATS)}."
         )
-    if (format := format.lower()) in _FORMULAS:
-        return _FORMULAS[format](result)
+    match format.lower():
+        case "text":
+            return result_text(formula, system, notes)
+        case "sympy":
+            return as_sympy(formula)
+        case "latex":
+            return annotated_latex(formula, system)
+        case "mathematica":
+            return as_mathematica(formula, system)
 
     from derive.export.c import c
     from derive.export.julia import julia
     from derive.export.program import program_of
     from derive.export.python import python
 
-    title = remark(f"{result.name} for {result.problem.name}, derived by boundary-drift.")
-    return {"c": c, "julia": julia, "python": python}[format](program_of(result), title)
+    title = remark(f"{name} for {system.name}, derived by boundary-drift.")
+    write = {"c": c, "julia": julia, "python": python}[format.lower()]
+    return write(program_of(name, formula, system), title)

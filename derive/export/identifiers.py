@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 
 from sympy import Symbol
 
-from derive.writing.notation import ascii_only
+from derive.printing.notation import ascii_only
 
 
 def identifiers(

@@ -11,9 +11,11 @@ from sympy import Symbol
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.str import StrPrinter
 
-from derive.derivations.result import Result
-from derive.derivations.shorthands import replaced
 from derive.export.identifiers import identifiers, remark
+from derive.formula import Formula
+from derive.model.domain import plain_conditions
+from derive.model.system import System
+from derive.shorthands import substitute
 
 
 class _Unambiguous(StrPrinter):
@@ -33,27 +35,28 @@ class _Mathematica(MCodePrinter):
         return f"Abs[{self._print(expr.args[0])}]"
 
 
-def as_sympy(result: Result) -> str:
-    return _Unambiguous().doprint(result.expr)
+def as_sympy(formula: Formula) -> str:
+    return _Unambiguous().doprint(formula.expr)
 
 
-def as_mathematica(result: Result) -> str:
+def as_mathematica(formula: Formula, system: System) -> str:
     """With a comment on the conditions, and on the names that had to change."""
-    symbols = sorted(sympy.Tuple(result.expr, *result.conditions).free_symbols, key=str)
+    conditions = plain_conditions(formula, system)
+    symbols = sorted(sympy.Tuple(formula.expr, *conditions).free_symbols, key=str)
     names = identifiers(symbols, _Builtin(), joint="")
     renamed = {x: Symbol(name) for x, name in names.items()}
 
     def code(expr: Any) -> str:
-        return _Mathematica().doprint(replaced(expr, renamed))
+        return _Mathematica().doprint(substitute(expr, renamed))
 
     remarks = [f"{name} is {x}" for x, name in names.items() if name != x.name]
-    remarks += [f"for {code(condition)}" for condition in result.conditions]
-    formula = result.expr
-    if result.shape:
-        formula = sympy.Tuple(
-            *(starmap(sympy.Tuple, formula.tolist()) if len(result.shape) == 2 else formula)
+    remarks += [f"for {code(condition)}" for condition in conditions]
+    value = formula.expr
+    if formula.shape:
+        value = sympy.Tuple(
+            *(starmap(sympy.Tuple, value.tolist()) if len(formula.shape) == 2 else value)
         )
-    return f"(* {remark('; '.join(remarks))} *)\n" * bool(remarks) + code(formula)
+    return f"(* {remark('; '.join(remarks))} *)\n" * bool(remarks) + code(value)
 
 
 class _Builtin:

@@ -7,7 +7,7 @@ class erfcx(Function):
     """exp(z²) erfc(z), which neither overflows nor underflows for z > 0."""
 
 
-def steadied(formula: Expr) -> Expr:
+def stabilise(formula: Expr) -> Expr:
     formula = formula.replace(lambda x: x.is_Add, lambda x: _conjugated(_complemented(x)))
     gaussians = [f.args[0] for f in formula.atoms(exp)]
     products = [x for x in formula.atoms(Mul) if any(isinstance(f, erfc) for f in x.args)]

@@ -4,16 +4,16 @@ from sympy import Add, DiracDelta, Dummy, Expr, Heaviside, I, Integral, S, erfc,
 from sympy.integrals.laplace import InverseLaplaceTransform, inverse_laplace_transform
 from sympy.polys.polyerrors import BasePolynomialError
 
-from derive.derivations.step import Step, Steps
 from derive.errors import InputError
 from derive.inversion.delays import Endless, split_delays
 from derive.inversion.family import family_terms, q
 from derive.inversion.fractions import invert_in_root
-from derive.symbols import Local, s, t
+from derive.results.step import Step, Steps
+from derive.symbols import InternalSymbol, s, t
 
 Derivation = tuple[Expr, tuple[Step, ...]]
 
-_F, _f = Local("F(s)", "F(s)"), Local("f(t)", "f(t)")
+_F, _f = InternalSymbol("F(s)", "F(s)"), InternalSymbol("f(t)", "f(t)")
 
 
 class NoClosedForm(Exception):

@@ -7,9 +7,9 @@ from math import prod
 from sympy import Expr, Mul, Poly, Pow, S, exp, expand_power_exp, sqrt, together
 from sympy.polys.domains import EXRAW
 
-from derive.symbols import Local, s
+from derive.symbols import InternalSymbol, s
 
-q = Local("q")
+q = InternalSymbol("q")
 
 MOST_TERMS = 500
 

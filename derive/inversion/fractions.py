@@ -2,11 +2,11 @@
 
 from sympy import Add, Dummy, Expr, Poly, Symbol, cancel, exp, factor, factorial, roots, sqrt
 
-from derive.derivations.step import Step, Steps
 from derive.errors import InputError
 from derive.inversion import pairs
-from derive.inversion.terms import gathered
-from derive.symbols import Local, s, t
+from derive.inversion.terms import collect_erfc_terms
+from derive.results.step import Step, Steps
+from derive.symbols import InternalSymbol, s, t
 
 
 def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr, tuple[Step, ...]]:
@@ -15,13 +15,15 @@ def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr,
     It holds for t > 0: the impulses at t = 0 of a term that does not decay are left out.
     """
     polynomial, poles = partial_fractions(R, q)
-    time, tau = Dummy(positive=True), Local("tau", positive=True)
+    time, tau = Dummy(positive=True), InternalSymbol("tau", positive=True)
     table = [(c, q**m, pairs.power(m, k, tau)) for m, c in polynomial.items()]
     table += [(c, (q + h) ** -n, pairs.pole(n, h, k, tau)) for (h, n), c in poles.items()]
     unshifted = Add(*(c * original for c, _, original in table))
-    inverse = gathered(exp(-b * time / a) / a * unshifted.subs(tau, time / a)).xreplace({time: t})
+    inverse = collect_erfc_terms(exp(-b * time / a) / a * unshifted.subs(tau, time / a)).xreplace(
+        {time: t}
+    )
 
-    steps, g = Steps("Inversion"), Local("g(tau)", r"g(\tau)")
+    steps, g = Steps("Inversion"), InternalSymbol("g(tau)", r"g(\tau)")
     fractions = Add(*(c * part for c, part, _ in table))
     steps.add(
         "shift",
@@ -29,19 +31,19 @@ def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr,
         r"by a shift and a scaling from the function $g(\tau)$ that has the same transform with "
         "the square of that root as its Laplace variable:",
         (q, sqrt(a * s + b)),
-        (Local("f(t)", "f(t)"), exp(-b * t / a) * g / a),
+        (InternalSymbol("f(t)", "f(t)"), exp(-b * t / a) * g / a),
         (tau, t / a),
     )
     steps.add(
         "partial fractions",
         "Apart from its exponential the transform is rational in the root, with the fractions",
-        (Local(f"R({q})", f"R({q})"), fractions),
+        (InternalSymbol(f"R({q})", f"R({q})"), fractions),
         check=lambda: fractions - R,
     )
     steps.add(
         "table",
         "Each fraction, times the exponential, is a tabulated pair or a derivative of one:",
-        *((part * exp(-k * q), gathered(original), "↦") for _, part, original in table),
+        *((part * exp(-k * q), collect_erfc_terms(original), "↦") for _, part, original in table),
     )
     return inverse, tuple(steps)
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from sympy import Add, Dummy, Expr, Mul, S, erfc, exp, expand, factor, together
 
 
-def gathered(expr: Expr) -> Expr:
+def collect_erfc_terms(expr: Expr) -> Expr:
     """One term, with one exponential, for each distinct product of exp and erfc."""
     return Add(*(c * exp(exponent) * tail for (exponent, tail), c in like_terms(expr).items()))
 

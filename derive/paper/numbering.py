@@ -1,22 +1,24 @@
 """Which of our steps derives each numbered equation of the paper."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from sympy import Eq, ImmutableMatrix, S, factor
 
-from derive.derivations.collision import collision
-from derive.derivations.distance import c, limits, toward_the_wall
-from derive.derivations.half_line import F_w, w, w_0
-from derive.derivations.jets import as_symbols
-from derive.derivations.mobility import mobility
-from derive.derivations.result import Result
-from derive.derivations.step import Derivation, Step, step_of
-from derive.derivations.transforms import frame
+from derive.derivations.derivatives import derivatives_as_symbols
+from derive.derivations.half_space.distance import c, limits, toward_the_wall
+from derive.derivations.half_space.frame import frame
+from derive.derivations.half_space.half_line import F_w, w, w_0
+from derive.derivations.half_space.in_time import local_time, wall_density
 from derive.errors import NoSuchResult
-from derive.problems.dimer import Dimer
-from derive.problems.problem import Problem
-from derive.symbols import Local, t
+from derive.formula import Formula
+from derive.model.system import Paper, System
+from derive.paper.collision import collision
+from derive.paper.mobility import mobility
+from derive.results.result import Result
+from derive.results.step import Step, step_of
+from derive.symbols import InternalSymbol, t
 
 AUTHORS = "Goldfarb and Burov"
 TITLE = "Boundary-Induced Drift and Negative Mobility in Constrained Stochastic Systems"
@@ -86,52 +88,50 @@ NUMBERS = sorted(
 GENERAL = ("1", "6", "8", "9")
 
 
-def numbers_of(step: Step, problem: Problem | None) -> list[str]:
-    """The paper's numbers for a step in the derivations of `problem`."""
-    if not isinstance(problem, Dimer):
-        return []
-    return [number for number, place in PLACES.items() if place.operation == step.operation]
+_STARTS = {"w": "w_0", "u": "u_0", "x_A": "x_A0", "x_B": "x_B0", "x_{A}": "x_A0", "x_{B}": "x_B0"}
+
+PAPER = Paper(
+    AUTHORS,
+    TITLE,
+    numbers={
+        place.operation: tuple(n for n in PLACES if PLACES[n].operation == place.operation)
+        for place in PLACES.values()
+    },
+    spellings={
+        f"{x}^{mark}": name for x, name in _STARTS.items() for mark in ("O", "0", "{O}", "{0}")
+    },
+)
 
 
-def all_steps(problem: Problem) -> Derivation:
-    """Everything that can be derived for a problem; for the dimer, the rest of the paper too."""
-    steps = [step for name in problem.results for step in problem.result(name)._steps]
-    if isinstance(problem, Dimer):
-        steps += [*toward_the_wall(), *limits(), *mobility(problem), *collision(problem)]
-    return Derivation(steps, problem)
+def further_steps(dimer: System) -> list[Step]:
+    """The steps to those equations of the paper that lead to none of our results."""
+    return [*toward_the_wall(), *limits(), *mobility(dimer), *collision(dimer)]
 
 
-def numbered(dimer: Problem, number: str) -> Result:
+def numbered_equation(dimer: System, number: str, result_of: Callable[[str], Result]) -> Result:
     """The derived counterpart of an equation, under the paper's conditions."""
     if number in DEFINITIONS:
         raise NoSuchResult(f"Eq. {number} defines {DEFINITIONS[number]}, so it is not derived.")
     place = PLACES[number]
-    home = dimer.result(place.result)
+    home = result_of(place.result)
     if number in GENERAL:
         return _for_the_dimer(number, home)
-    steps = [*home._steps]
+    steps = [*home.steps]
     steps += toward_the_wall() if place.result == "wall_density" else ()
     steps += limits() if number in ("A15", "A16") else ()
     steps += collision(dimer) if number.startswith("B") else ()
     last = steps.index(step_of(steps, place.operation))
     symbol, formula = _taken(steps[last], place.form)
 
-    shorthands = {**frame(dimer).shorthands, **home._shorthands}
+    shorthands = {**frame(dimer).shorthands, **home.formula.shorthands}
     in_time = number in ("13", "A14")
-    conditions = home._conditions if number == "15" else ASSUMED
+    conditions = home.formula.conditions if number == "15" else ASSUMED
     conditions += (t > 0,) * in_time + (w >= 0,) * formula.has(w)
     at_first = formula.subs(c, 0) if number == "13" else S.Zero
-    return Result(
-        number,
-        dimer,
-        symbol,
-        formula,
-        tuple(steps[: last + 1]),
-        shorthands,
-        conditions,
-        home._transform if number == "A14" else None,
-        ((at_first, Eq(t, 0)),) * in_time,
-    )
+    transform = home.formula.transform if number == "A14" else None
+    special = ((at_first, Eq(t, 0)),) if in_time else ()
+    equation = Formula(symbol, formula, shorthands, conditions, transform, special)
+    return Result(number, dimer, equation, tuple(steps[: last + 1]))
 
 
 def _taken(step: Step, form: str) -> tuple[Any, Any]:
@@ -140,7 +140,7 @@ def _taken(step: Step, form: str) -> tuple[Any, Any]:
         lhs, rhs = (ImmutableMatrix([equation[i] for equation in step.equations]) for i in (0, 1))
     elif form == "difference":
         lhs, rhs = S.Zero, lhs - rhs
-    return lhs, as_symbols(rhs)
+    return lhs, derivatives_as_symbols(rhs)
 
 
 def _for_the_dimer(number: str, home: Result) -> Result:
@@ -149,14 +149,9 @@ def _for_the_dimer(number: str, home: Result) -> Result:
         return replace(home, name=number)
     dimer = home.problem
     weight = c if number == "8" else S.One
-    formula = factor(frame(dimer).tangents.dot(dimer.drift)) + home._formula * weight
-    before = dimer.local_time if number == "8" else home
-    return replace(
-        before,
-        name=number,
-        _symbol=Local("v_t", "v_{𝐭}"),
-        _formula=formula,
-        _steps=(*home._steps, *(dimer.wall_density._steps if number == "8" else ())),
-        _transform=None,
-        _edges=(),
-    )
+    formula = factor(frame(dimer).tangents.dot(dimer.drift)) + home.formula.value * weight
+    before = local_time(dimer) if number == "8" else home
+    symbol = InternalSymbol("v_t", "v_{𝐭}")
+    equation = Formula(symbol, formula, before.formula.shorthands, before.formula.conditions)
+    steps = (*home.steps, *(wall_density(dimer).steps if number == "8" else ()))
+    return Result(number, dimer, equation, steps)

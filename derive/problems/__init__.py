@@ -1,1 +1,1 @@
-"""What is asked: a tensor, a drift, walls and a start."""
+"""The problems that users state, and the catalogue of their results."""

@@ -1,10 +1,10 @@
 """The two particles of Goldfarb and Burov."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from sympy import symbols
 
+from derive.paper.numbering import PAPER
 from derive.problems.problem import Problem
 
 x_A, x_B, D_A, D_B, F_A, F_B, x_A0, x_B0 = symbols("x_A x_B D_A D_B F_A F_B x_A0 x_B0")
@@ -26,10 +26,4 @@ class Dimer(Problem):
             parameters=DEFAULTS | values,
             name="dimer",
         )
-
-    @property
-    def spellings(self) -> Mapping[str, str]:
-        starts = {"w": "w_0", "u": "u_0", "x_A": "x_A0", "x_B": "x_B0"}
-        starts |= {"x_{A}": "x_A0", "x_{B}": "x_B0"}
-        marks = ("O", "0", "{O}", "{0}")
-        return {f"{x}^{mark}": name for x, name in starts.items() for mark in marks}
+        vars(self).update(paper=PAPER)

@@ -2,40 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Symbol, factor, true
-from sympy.logic.boolalg import Boolean
+from sympy import And, Expr, Symbol
 
 from derive.errors import InputError, suggestion
-from derive.problems.entries import entry, listed, symbols_in, tensor, vector
-from derive.problems.validation import validate
-from derive.problems.walls import Inequality, flat_normal, inequalities, level
+from derive.model.system import System
+from derive.model.validation import validate
+from derive.model.walls import Inequality, Wall
+from derive.problems.catalogue import available_results, derive_result
+from derive.reading.entries import (
+    as_list,
+    read_scalar,
+    read_tensor,
+    read_vector,
+    substitute_by_name,
+    symbols_in,
+)
+from derive.reading.formula import read_conditions
+from derive.results.result import Result
 
-if TYPE_CHECKING:
-    from derive.derivations.result import Result
 
-
-@dataclass(frozen=True, init=False)
-class Problem:
+class Problem(System):
     """Diffusion with the tensor D and the drift b, where no probability crosses the walls.
 
     The arguments are the keys of a problem file. Entries may be numbers, formulas as text, or
     SymPy objects. Each result is an attribute, such as `problem.velocity`.
     """
-
-    coordinates: tuple[Symbol, ...]
-    diffusion: ImmutableMatrix
-    walls: tuple[Inequality, ...]
-    drift: ImmutableMatrix
-    tangent: ImmutableMatrix | None
-    start: ImmutableMatrix | None
-    parameters: Mapping[Symbol, Expr]
-    latex: Mapping[str, str]
-    name: str
 
     def __init__(
         self,
@@ -49,65 +44,24 @@ class Problem:
         latex: Mapping[Any, str] | None = None,
         name: str = "problem",
     ) -> None:
-        given = (listed(coordinates), diffusion, walls, drift, tangent, start)
+        given = (as_list(coordinates), diffusion, walls, drift, tangent, start)
         known = {x.name: x for x in symbols_in(given)}
-        x = tuple(entry(x_i, "coordinates", known) for x_i in given[0])
+        x = tuple(read_scalar(x_i, "coordinates", known) for x_i in given[0])
         if not x or not all(x_i.is_Symbol for x_i in x):
             raise InputError(f"coordinates must be names, such as x and y, not {list(x)}.")
         d = len(x)
         vars(self).update(
             coordinates=x,
-            diffusion=tensor(diffusion, "diffusion", d, known),
-            walls=inequalities(walls, known),
-            drift=vector([0] * d if drift is None else drift, "drift", d, known),
-            tangent=None if tangent is None else vector(tangent, "tangent", d, known),
-            start=None if start is None else vector(start, "start", d, known),
+            diffusion=read_tensor(diffusion, "diffusion", d, known),
+            boundary=tuple(Wall(wall, x) for wall in _read_inequalities(walls, known)),
+            drift=read_vector([0] * d if drift is None else drift, "drift", d, known),
+            tangent=None if tangent is None else read_vector(tangent, "tangent", d, known),
+            start=None if start is None else read_vector(start, "start", d, known),
             latex={str(symbol): code for symbol, code in (latex or {}).items()},
             name=name,
         )
         vars(self).update(parameters=self._exact(parameters or {}))
         validate(self)
-
-    def __hash__(self) -> int:
-        return hash((self.coordinates, self.diffusion, self.walls, self.drift, self.start))
-
-    @property
-    def levels(self) -> tuple[Expr, ...]:
-        """For each wall the function φ that is positive inside, as its inequality writes it."""
-        return tuple(map(level, self.walls))
-
-    @property
-    def normals(self) -> ImmutableMatrix | None:
-        """The gradients of the levels as columns; None unless all walls are flat."""
-        columns = [flat_normal(phi, self.coordinates) for phi in self.levels]
-        return None if None in columns else ImmutableMatrix.hstack(*columns)
-
-    @property
-    def has_constant_drift(self) -> bool:
-        return not self.drift.free_symbols & set(self.coordinates)
-
-    @property
-    def symbols(self) -> tuple[Symbol, ...]:
-        """The parameters, with a value or without, in alphabetical order."""
-        found = symbols_in((self.diffusion, self.walls, self.drift, self.tangent, self.start))
-        return tuple(sorted(found - set(self.coordinates), key=str))
-
-    @property
-    def conditions(self) -> tuple[Boolean, ...]:
-        """What the symbols must satisfy: D is positive definite, and the start is inside."""
-        D = self.diffusion
-        found = [D_ii > 0 for D_ii in D.diagonal()]
-        if D.free_symbols and not D.is_diagonal():
-            found += [factor(D[:k, :k].det("berkowitz")) > 0 for k in range(2, D.rows + 1)]
-        if self.start is not None:
-            at_start = dict(zip(self.coordinates, self.start, strict=True))
-            found += [phi.xreplace(at_start) >= 0 for phi in self.levels]
-        return tuple(dict.fromkeys(c for c in found if c is not true))
-
-    @property
-    def spellings(self) -> Mapping[str, str]:
-        """Other ways to write a symbol or a shorthand in a formula, and the names they mean."""
-        return {}
 
     def with_values(self, values: Mapping[Any, Any]) -> Problem:
         """The same problem with other values for some of its parameters."""
@@ -133,15 +87,11 @@ class Problem:
     @property
     def results(self) -> tuple[str, ...]:
         """The names of the results that this problem has."""
-        from derive.derivations.catalogue import available
-
-        return available(self)
+        return available_results(self)
 
     def result(self, name: str) -> Result:
         """Derive the result of that name, or say why the problem lacks it."""
-        from derive.derivations.catalogue import derived
-
-        return derived(self, name)
+        return derive_result(self, name)
 
     def __getattr__(self, name: str) -> Result:
         if name.startswith("_"):
@@ -160,7 +110,36 @@ class Problem:
                     f"{name} is not a parameter of the problem, which has "
                     f"{', '.join(symbols) or 'none'}.{suggestion(name, symbols)}"
                 )
-            exact[symbols[name]] = value = entry(given, name)
+            exact[symbols[name]] = value = read_scalar(given, name)
             if not value.is_number:
                 raise InputError(f"{name} = {given} must be a number, with no symbol in it.")
         return exact
+
+
+def problem_of(result: Result) -> Problem:
+    """The problem of a result. A derivation knows it only as a `System`."""
+    assert isinstance(result.problem, Problem)
+    return result.problem
+
+
+def _read_inequalities(walls: Any, symbols: Mapping[str, Symbol]) -> tuple[Inequality, ...]:
+    """One inequality for each wall; a chain such as 0 < x < 1 is two walls."""
+    found: list[Inequality] = []
+    for wall in as_list(walls):
+        parts: Sequence[Any]
+        if isinstance(wall, str):
+            try:
+                parts = [substitute_by_name(part, symbols) for part in read_conditions(wall)]
+            except InputError as error:
+                raise InputError(f"walls: {error}") from error
+        else:
+            parts = wall.args if isinstance(wall, And) else [wall]
+        for part in parts:
+            if not isinstance(part, Inequality):
+                raise InputError(
+                    f"walls: {wall} is not an inequality in the coordinates. "
+                    "Write what holds inside the domain, such as y > 0."
+                )
+            sides = (read_scalar(side, "walls") for side in part.args)
+            found.append(part.func(*sides, evaluate=False))
+    return tuple(found)

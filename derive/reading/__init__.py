@@ -1,1 +1,1 @@
-"""From text to expressions and problems, without running any of it."""
+"""Text and files as SymPy. Nothing that is read is ever run."""

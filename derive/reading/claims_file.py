@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError
-from derive.problems.entries import listed
+from derive.reading.entries import as_list
 from derive.reading.toml_file import read_toml, with_known_keys
 
 REQUIRED = ("id", "result", "formula")
@@ -24,7 +24,7 @@ class Claim:
 def load_claims(path: str | PathLike[str]) -> list[Claim]:
     """Read the claims of a TOML file. Their formulas stay text until a problem is chosen."""
     try:
-        tables = listed(read_toml(Path(path), ["claim"]).get("claim", []))
+        tables = as_list(read_toml(Path(path), ["claim"]).get("claim", []))
         if not tables or not all(isinstance(table, dict) for table in tables):
             raise InputError("there is no [[claim]] table.")
         claims = [_claim(table, number) for number, table in enumerate(tables, 1)]
@@ -42,7 +42,7 @@ def _claim(table: dict[str, Any], number: int) -> Claim:
         for key, text in zip(REQUIRED, (id, result, formula), strict=True):
             if not text:
                 raise InputError(f"it has no {key}.")
-        assume = (_text(condition, "assume") for condition in listed(table.get("assume", [])))
+        assume = (_text(condition, "assume") for condition in as_list(table.get("assume", [])))
         return Claim(id, result, formula, tuple(filter(None, assume)))
     except InputError as error:
         raise InputError(f"claim {table.get('id') or f'number {number}'}: {error}") from None

@@ -9,13 +9,13 @@ from sympy import And, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
-from derive.patience import within
 from derive.reading import limits
 from derive.reading.grammar import Builder, as_value, parser
 from derive.reading.layout import is_latex, sides, without_layout
 from derive.reading.names import Names
 from derive.reading.place import stopped
 from derive.reading.tokens import Lexer
+from derive.timeout import run_with_timeout
 
 Symbols = Mapping[str, Expr] | None
 Spellings = Mapping[str, str] | None
@@ -86,7 +86,7 @@ def _read(text: str, latex: bool, symbols: Symbols, spellings: Spellings) -> Any
             raise stopped(text, len(text.rstrip()), "the formula ends too early") from None
         raise stopped(text, error.token.start_pos, f"{error.token} is not expected") from None
     try:
-        built = within(limits.SECONDS, lambda: Builder(text, names).build(tree), None)
+        built = run_with_timeout(limits.SECONDS, lambda: Builder(text, names).build(tree), None)
     except RecursionError:
         raise InputError(f"the formula is nested beyond the limit of {limits.NESTING}.") from None
     if built is None:

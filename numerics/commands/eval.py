@@ -17,12 +17,12 @@ from derive.commands.options import (
     problem_and_rest,
     read_times,
 )
-from derive.derivations.result import Result
 from derive.errors import InputError
-from derive.problems.entries import shown
+from derive.reading.entries import format_value
+from derive.results.result import Result
 from derive.symbols import t
 from numerics.evaluation.digits import check_digits
-from numerics.evaluation.precise import entries_at, evaluate, nested, placed
+from numerics.evaluation.precise import bind_values, entries_at, evaluate, reshape
 
 
 def command(
@@ -56,7 +56,7 @@ def command(
         )
     else:
         for point, value in zip(points, record["values"], strict=True):
-            when = f"t = {shown(point['t'])}: " if len(points) > 1 else ""
+            when = f"t = {format_value(point['t'])}: " if len(points) > 1 else ""
             print(when + str(value).replace("'", ""))
     if not all(record.get("converged", ())):
         raise Exit(1)
@@ -72,18 +72,20 @@ def _by_formula(result: Result, points: list[dict[str, Expr]], digits: int) -> d
 
 
 def _by_inversion(result: Result, points: list[dict[str, Expr]], digits: int) -> dict[str, Any]:
-    from numerics.evaluation.inverted import inverted
     from numerics.laplace.decimals import decimals
+    from numerics.laplace.of_result import evaluate_by_inversion
 
-    places = [placed(result, point)[1] for point in points]
+    places = [bind_values(result, point)[1] for point in points]
     for place in places:
         entries_at(result, place)
-    rows = inverted(result, places[0], [place.get(t) for place in places], digits)
+    rows = evaluate_by_inversion(result, places[0], [place.get(t) for place in places], digits)
     for value in (value for row in rows for value in row if not value.converged):
-        print(f"warning: not converged at t = {shown(value.t)}: {value.note}.", file=sys.stderr)
+        print(
+            f"warning: not converged at t = {format_value(value.t)}: {value.note}.", file=sys.stderr
+        )
     texts = [[decimals(value, digits) for value in row] for row in rows]
     return {
-        "values": [nested([value for value, _ in row], result.shape) for row in texts],
-        "errors": [nested([error for _, error in row], result.shape) for row in texts],
+        "values": [reshape([value for value, _ in row], result.shape) for row in texts],
+        "errors": [reshape([error for _, error in row], result.shape) for row in texts],
         "converged": [all(value.converged for value in row) for row in rows],
     }

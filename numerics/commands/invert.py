@@ -16,7 +16,7 @@ from derive.commands.options import (
     read_times,
     refuse_options,
 )
-from derive.problems.entries import shown
+from derive.reading.entries import format_value
 from numerics.laplace.decimals import decimals
 from numerics.laplace.inversion import METHODS, Inversion, inversion, transform
 from numerics.laplace.values import Value
@@ -47,7 +47,9 @@ def command(
         print("Give times with --t to get numbers.", file=sys.stderr)
     failures = [value for value in result.values if not value.converged]
     for value in failures:
-        print(f"warning: not converged at t = {shown(value.t)}: {value.note}.", file=sys.stderr)
+        print(
+            f"warning: not converged at t = {format_value(value.t)}: {value.note}.", file=sys.stderr
+        )
     if failures:
         raise Exit(1)
 

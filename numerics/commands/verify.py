@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Exit, Option
 
 from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
-from numerics.report.terminal import print_report
 from numerics.verification.report import Report
+from numerics.verification.terminal import print_report
 from numerics.verification.verify import PATHS, verify
 
 Paths = Annotated[int, Option(help="Paths in each simulation.")]
@@ -36,4 +36,4 @@ def show(report: Report, as_json: bool) -> None:
     if as_json:
         print(json.dumps(report.record(), indent=2))
     else:
-        print_report(report)
+        print_report(report.rows, report.remarks)

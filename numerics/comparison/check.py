@@ -10,17 +10,17 @@ import mpmath
 from sympy import Eq, ImmutableMatrix, MatrixBase, Tuple
 from sympy.logic.boolalg import Boolean
 
-from derive.derivations.result import Result
-from derive.derivations.shorthands import expanded
 from derive.errors import InputError, no_such_symbol
-from derive.patience import within
 from derive.problems.dimer import Dimer
-from derive.problems.entries import entries, entry, is_list, listed
 from derive.problems.problem import Problem
+from derive.reading.entries import as_list, entries, is_list, read_scalar
 from derive.reading.formula import read_conditions, read_statement
 from derive.reading.grammar import as_value
+from derive.results.result import Result
+from derive.shorthands import expand_shorthands
 from derive.symbols import t
-from numerics.comparison.compare import Pair, Survey, paired, proved, survey
+from derive.timeout import run_with_timeout
+from numerics.comparison.compare import Pair, Survey, make_pair, prove_equal, survey
 from numerics.comparison.diagnosis import diagnoses
 from numerics.comparison.samples import DIGITS
 from numerics.comparison.vocabulary import Vocabulary, vocabulary
@@ -76,9 +76,14 @@ def check(
     if len(walls) == 1 or result.problem.normals is not None:
         return _compared(result, claim, assume, words, notes)
     # Each column holds on its own wall alone.
-    columns, found = ImmutableMatrix(*result._formula.shape, entries(claim)), []
+    columns, found = ImmutableMatrix(*result.formula.value.shape, entries(claim)), []
     for i, wall in enumerate(walls):
-        on_it = replace(result, _formula=result._formula[:, i], _conditions=(Eq(*wall.args),))
+        on_it = replace(
+            result,
+            formula=replace(
+                result.formula, value=result.formula.value[:, i], conditions=(Eq(*wall.args),)
+            ),
+        )
         found.append(_compared(on_it, columns[:, i], assume, words, notes))
     return min(found, key=lambda x: (x.verdict != "different", bool(x), x.proved))
 
@@ -86,23 +91,23 @@ def check(
 def _compared(
     result: Result, claim: Any, assume: Any, words: Vocabulary, notes: tuple[str, ...]
 ) -> Comparison:
-    expand = partial(expanded, shorthands=words.shorthands)
+    expand = partial(expand_shorthands, shorthands=words.shorthands)
     assumed = [expand(condition) for condition in _conditions(assume, words)]
     used = Tuple(expand(claim), *assumed, *result.conditions).free_symbols
     shared = [condition for condition in result.problem.conditions if condition.has(*used)]
     conditions = dict.fromkeys([*shared, *result.conditions, *assumed])
 
     def surveyed() -> tuple[Pair, Survey]:
-        pair = paired(result.expr, expand(claim), conditions, map(expand, words.cases))
+        pair = make_pair(result.expr, expand(claim), conditions, map(expand, words.cases))
         return pair, survey(pair)
 
-    if not (outcome := within(_SECONDS, surveyed, None)):
+    if not (outcome := run_with_timeout(_SECONDS, surveyed, None)):
         return Comparison("undecided", notes=(*notes, "The formula takes too long to evaluate."))
     pair, seen = outcome
     if not seen.counterexample:
-        is_proved = proved(pair)
+        is_proved = prove_equal(pair)
         if not is_proved and seen.agrees:
-            deep = within(_SECONDS, lambda: survey(pair, 1, 2, _DEEP), seen)
+            deep = run_with_timeout(_SECONDS, lambda: survey(pair, 1, 2, _DEEP), seen)
             seen = deep if deep.counterexample else seen
         if not seen.counterexample:
             return _without_counterexample(seen, is_proved, notes)
@@ -113,7 +118,7 @@ def _compared(
     causes = diagnoses(claim, pair, seen, expand, named, [x for x in words.cases if x in named])
     derived, claimed = _told_apart(worst.left, worst.right)
     point = {x.name: float(value) for x, value in worst.point.items()}
-    cause = within(_SECONDS, lambda: next(causes, None), None)
+    cause = run_with_timeout(_SECONDS, lambda: next(causes, None), None)
     return Comparison("different", False, point, derived, claimed, cause, notes)
 
 
@@ -145,7 +150,7 @@ def _claim(result: Result, formula: Any, words: Vocabulary) -> tuple[Any, tuple[
             )
     else:
         claim = _by_name(_as_sympy(formula), words)
-    size, found = entries(result._formula), entries(claim)
+    size, found = entries(result.formula.value), entries(claim)
     if len(size) != len(found) or (
         len(result.shape) == 2 and len(size) > 1 and claim.shape != result.shape
     ):
@@ -163,8 +168,8 @@ def _as_sympy(formula: Any) -> Any:
     if is_list(formula):
         # Each entry goes through our reader first: SymPy's matrices would run text as code.
         rows = formula.tolist() if isinstance(formula, MatrixBase) else formula
-        return as_value([[entry(x, "the formula") for x in listed(row)] for row in rows])
-    return entry(formula, "the formula")
+        return as_value([[read_scalar(x, "the formula") for x in as_list(row)] for row in rows])
+    return read_scalar(formula, "the formula")
 
 
 def _by_name(formula: Any, words: Vocabulary) -> Any:
@@ -175,7 +180,7 @@ def _by_name(formula: Any, words: Vocabulary) -> Any:
 
 
 def _conditions(assume: Any, words: Vocabulary) -> Iterable[Boolean]:
-    for given in listed(assume):
+    for given in as_list(assume):
         if isinstance(given, str):
             yield from read_conditions(given, words.symbols, words.spellings)
         elif getattr(given, "is_Relational", False):

@@ -10,12 +10,12 @@ from sympy import Abs, Eq, Expr, Max, Min, Symbol, Tuple, default_sort_key, sign
 from sympy.core.relational import Relational
 
 from derive.errors import InputError
-from derive.patience import within
-from derive.problems.entries import entries
+from derive.reading.entries import entries
 from derive.symbols import s, t
+from derive.timeout import run_with_timeout
 from numerics.comparison.proof import vanishes
 from numerics.comparison.regions import Region, regions, split
-from numerics.comparison.samples import DIGITS, Sample, points, sampled
+from numerics.comparison.samples import DIGITS, Sample, compare_at, points
 
 PROOF_SECONDS = 8
 _POINTS = 96
@@ -48,7 +48,7 @@ class Survey:
         return bool(self.samples) and not self.counterexample and not blind
 
 
-def paired(left: Any, right: Any, conditions: Iterable[Any], cases: Iterable[Expr] = ()) -> Pair:
+def make_pair(left: Any, right: Any, conditions: Iterable[Any], cases: Iterable[Expr] = ()) -> Pair:
     """Each sign of each of the `cases`, and each branch of either formula, gets its own region."""
     both, conditions = Tuple(left, right), list(conditions)
     symbols: set[Symbol] = both.free_symbols.union(*(c.free_symbols for c in conditions))
@@ -64,7 +64,7 @@ def survey(pair: Pair, seed: int = 0, count: int = _POINTS, digits: int = DIGITS
     for region in pair.regions:
         share = max(count // len(pair.regions), min(count, 2 * _FEWEST))
         drawn = list(points(region, share, rng))
-        found = [x for point in drawn if (x := sampled(pair.left, pair.right, point, digits))]
+        found = [x for point in drawn if (x := compare_at(pair.left, pair.right, point, digits))]
         # A region whose leftover conditions nothing meets is empty, or too thin to find.
         if len(found) < min(_FEWEST, len(drawn)) or (not drawn and len(pair.regions) == 1):
             unseen.append(region)
@@ -72,9 +72,11 @@ def survey(pair: Pair, seed: int = 0, count: int = _POINTS, digits: int = DIGITS
     return Survey([x for turn in zip_longest(*by_region) for x in turn if x], unseen)
 
 
-def proved(pair: Pair, seconds: float = PROOF_SECONDS) -> bool:
+def prove_equal(pair: Pair, seconds: float = PROOF_SECONDS) -> bool:
     differences = {a - b for a, b in zip(pair.left, pair.right, strict=True) if a != b}
-    return within(seconds, lambda: all(vanishes(x, pair.regions) for x in differences), False)
+    return run_with_timeout(
+        seconds, lambda: all(vanishes(x, pair.regions) for x in differences), False
+    )
 
 
 def _branches(formula: Any) -> Iterator[Expr]:

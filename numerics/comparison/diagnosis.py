@@ -8,10 +8,10 @@ from typing import Any
 
 from sympy import Add, Eq, Expr, Float, Rational, Symbol, default_sort_key, pi, sqrt
 
-from derive.problems.entries import entries
+from derive.reading.entries import entries
 from numerics.comparison.compare import Pair, Survey, survey
-from numerics.comparison.regions import narrowed
-from numerics.comparison.samples import DIGITS, sampled
+from numerics.comparison.regions import restrict
+from numerics.comparison.samples import DIGITS, compare_at
 
 Expand = Callable[[Any], Any]
 _MOST_TERMS = 40
@@ -30,12 +30,12 @@ def diagnoses(
 
     def mends(candidate: Any) -> bool:
         right = entries(expand(candidate))
-        outcomes = (sampled(pair.left, right, sample.point) for sample in ordered)
+        outcomes = (compare_at(pair.left, right, sample.point) for sample in ordered)
         first = next(outcomes)
         return bool(first and first.agree) and all(x.agree for x in outcomes if x)
 
     def holds(condition: Any) -> bool:
-        inside = narrowed(pair.regions, expand(condition))
+        inside = restrict(pair.regions, expand(condition))
         strict = [
             replace(region, borders=()) if isinstance(condition, Eq) else region
             for region in inside

@@ -13,7 +13,7 @@ from typing import Any
 
 from sympy import And, Dummy, Eq, Expr, Symbol, count_ops, expand, factor, false, solve, true
 
-from derive.patience import within
+from derive.timeout import run_with_timeout
 from numerics.evaluation.balls import SIGNS
 
 _MOST_REGIONS = 40
@@ -42,16 +42,16 @@ def regions(symbols: Iterable[Symbol], conditions: Iterable[Any]) -> list[Region
     """Pieces that together make up all real values that meet the conditions."""
     found = [Region({x: _variable(x) for x in sorted(symbols, key=str)})]
     for condition in conditions:
-        found = narrowed(found, condition)
+        found = restrict(found, condition)
     return found
 
 
-def narrowed(found: list[Region], condition: Any) -> list[Region]:
+def restrict(found: list[Region], condition: Any) -> list[Region]:
     if condition in (true, false):
         return found if condition else []
     if isinstance(condition, And):
         for part in condition.args:
-            found = narrowed(found, part)
+            found = restrict(found, part)
         return found
     return _by_sign(found, condition.lhs - condition.rhs, SIGNS[condition.rel_op])
 
@@ -107,7 +107,7 @@ def _with_sign(region: Region, formula: Expr, sign: int) -> Iterator[Region]:
 def _roots(value: Expr, candidates: list[Dummy]) -> list[tuple[Dummy, Expr]]:
     for x in candidates:
         try:
-            roots: list[Expr] = within(1, partial(solve, value, x), [])
+            roots: list[Expr] = run_with_timeout(1, partial(solve, value, x), [])
         except NotImplementedError:
             continue
         if roots:

@@ -43,7 +43,7 @@ def points(region: Region, count: int, rng: Random) -> Iterator[Values]:
     return islice(draws(), count if region.variables else 1)
 
 
-def sampled(
+def compare_at(
     left: Sequence[Expr], right: Sequence[Expr], point: Values, digits: int = DIGITS
 ) -> Sample | None:
     """None if one of the formulas has no value here, or none that is worth comparing."""

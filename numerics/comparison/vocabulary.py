@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from sympy import Expr, I, Symbol, Tuple
 
-from derive.derivations.half_line import F_w, w_0
-from derive.derivations.result import Result
-from derive.derivations.shorthands import Shorthands, needed
-from derive.derivations.transforms import frame
+from derive.derivations.half_space.frame import frame
+from derive.derivations.half_space.half_line import F_w, w_0
+from derive.printing.notation import Notation, bare_name
+from derive.problems.problem import problem_of
 from derive.reading.layout import without_layout
 from derive.reading.names import canonical
-from derive.symbols import Local, s, t
-from derive.writing.notation import Notation, bare
+from derive.results.result import Result
+from derive.shorthands import Shorthands, shorthands_in
+from derive.symbols import InternalSymbol, s, t
 
 
 @dataclass(frozen=True)
@@ -22,17 +23,24 @@ class Vocabulary:
     symbols: dict[str, Expr]
     spellings: dict[str, str]
     shorthands: Shorthands
-    cases: tuple[Local, ...]
+    cases: tuple[InternalSymbol, ...]
 
 
 def vocabulary(result: Result) -> Vocabulary:
-    problem, shorthands = result.problem, needed(result._formula, result._shorthands)
+    problem, shorthands = (
+        problem_of(result),
+        shorthands_in(result.formula.value, result.formula.shorthands),
+    )
     if len(problem.walls) == 1 and "velocity" in problem.results:
         rotated = frame(problem)
         waves = {s, *rotated.k}
         shorthands = {x: v for x, v in rotated.shorthands.items() if not v.has(*waves)} | shorthands
-        shorthands = needed(Tuple(*shorthands), {**rotated.shorthands, **result._shorthands})
-    inner = Tuple(result._formula, *result._conditions, *shorthands.values()).free_symbols
+        shorthands = shorthands_in(
+            Tuple(*shorthands), {**rotated.shorthands, **result.formula.shorthands}
+        )
+    inner = Tuple(
+        result.formula.value, *result.formula.conditions, *shorthands.values()
+    ).free_symbols
     own = [t, s, *problem.coordinates, *problem.symbols]
     every: list[Symbol] = [*own, *shorthands, *sorted(inner - {*own, *shorthands}, key=str)]
 
@@ -43,7 +51,7 @@ def vocabulary(result: Result) -> Vocabulary:
     spellings = {spelling: name for spelling, name in problem.spellings.items() if name in symbols}
     for x in every:
         tex, name = notation.tex(x), notation.name(x)
-        if not re.fullmatch(r"[\w\\{},]+", tex) or bare(tex) != bare(name):
+        if not re.fullmatch(r"[\w\\{},]+", tex) or bare_name(tex) != bare_name(name):
             spellings[without_layout(tex).strip()] = canonical(name)
     cases = tuple(x for x in (F_w, w_0) if x in shorthands)
     return Vocabulary(symbols, spellings, shorthands, cases)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from sympy import Basic, ImmutableMatrix, MatrixBase
 
-from derive.derivations.result import Result
 from derive.errors import InputError, no_such_symbol
 from derive.export.identifiers import identifier
 from derive.export.program import program_of, program_of_formula
 from derive.export.python import python
 from derive.reading.formula import read_formula
+from derive.results.result import Result
 
 
 def to_function(result: Result | Basic | str) -> Callable[..., Any]:
@@ -22,7 +22,7 @@ def to_function(result: Result | Basic | str) -> Callable[..., Any]:
     """
     known: set[str] = set()
     if isinstance(result, Result):
-        program, problem = program_of(result), result.problem
+        program, problem = program_of(result.name, result.formula, result.problem), result.problem
         known = {"t", *(x.name for x in (*problem.coordinates, *problem.symbols))}
     else:
         formula = read_formula(result) if isinstance(result, str) else result

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 import mpmath
 from sympy import Expr, Symbol, Tuple
 
-from derive.derivations.domain import as_test, requirements
-from derive.derivations.result import Result
-from derive.derivations.shorthands import needed
 from derive.errors import InputError, no_such_symbol
+from derive.model.domain import as_test, requirements
 from derive.paper.numbering import ASSUMED, PLACES
-from derive.problems.entries import entries, entry
+from derive.problems.problem import problem_of
+from derive.reading.entries import entries, read_scalar
+from derive.results.result import Result
+from derive.shorthands import shorthands_in
 from derive.symbols import s, t
 from numerics.evaluation.balls import MOST_DIGITS, Point, TooCoarse, Undefined, precisions
 from numerics.evaluation.digits import check_digits
@@ -27,26 +28,26 @@ def evaluate(result: Result, /, digits: int = 15, **values: Any) -> Any:
     Each symbol is passed by name. Parameters that are left out have the problem's values.
     """
     check_digits(digits)
-    result, point = placed(result, values)
-    return nested([number(x, point, digits) for x in entries_at(result, point)], result.shape)
+    result, point = bind_values(result, values)
+    return reshape([number(x, point, digits) for x in entries_at(result, point)], result.shape)
 
 
-def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbol, Expr]]:
+def bind_values(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbol, Expr]]:
     """The result for the given values, which may open a gap, and the values of all its symbols."""
-    problem, parameters = result.problem, {x.name for x in result.problem.symbols}
+    problem, parameters = problem_of(result), {x.name for x in result.problem.symbols}
     if changed := {name: value for name, value in given.items() if name in parameters}:
         problem = problem.with_values(changed)
         result = problem.result(result.name) if len(problem.walls) > 1 else result
-    whole = Tuple(result._formula, *requirements(result))
-    used = Tuple(whole, *needed(whole, result._shorthands).values()).free_symbols
-    free = sorted(used - set(result._shorthands), key=str)
+    whole = Tuple(result.formula.value, *requirements(result.formula, result.problem))
+    used = Tuple(whole, *shorthands_in(whole, result.formula.shorthands).values()).free_symbols
+    free = sorted(used - set(result.formula.shorthands), key=str)
     known = {x.name: x for x in (t, s, *problem.coordinates, *problem.symbols, *free)}
 
-    point = {**result._shorthands, **problem.parameters}
+    point = {**result.formula.shorthands, **problem.parameters}
     for name, value in given.items():
         if name not in known:
             raise no_such_symbol(name, known)
-        point[known[name]] = exact = entry(value, name)
+        point[known[name]] = exact = read_scalar(value, name)
         if not exact.is_number:
             raise InputError(f"{name} = {value} must be a number, with no symbol in it.")
     if missing := [x.name for x in free if x not in point]:
@@ -60,10 +61,13 @@ def placed(result: Result, given: Mapping[str, Any]) -> tuple[Result, dict[Symbo
 
 def entries_at(result: Result, point: Values) -> list[Expr]:
     """The formulas that apply at a point, which must meet the result's conditions."""
-    for condition in requirements(result):
+    for condition in requirements(result.formula, result.problem):
         if not holds(as_test(condition), point):
             raise InputError(_broken(result, condition, point))
-    formula = next((x for x, where in result._edges if holds(where, point)), result._formula)
+    formula = next(
+        (x for x, where in result.formula.special_cases if holds(where, point)),
+        result.formula.value,
+    )
     return entries(formula)
 
 
@@ -85,7 +89,7 @@ def number(formula: Expr, point: Values, digits: int) -> Any:
     return _refined(formula, point, digits + 20, settled)
 
 
-def nested(flat: list[Any], shape: tuple[int, ...]) -> Any:
+def reshape(flat: list[Any], shape: tuple[int, ...]) -> Any:
     if len(shape) == 2:
         return [flat[i : i + shape[1]] for i in range(0, len(flat), shape[1])]
     return flat if shape else flat[0]

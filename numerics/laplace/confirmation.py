@@ -9,8 +9,8 @@ from sympy.core.evalf import PrecisionExhausted
 
 from derive.inversion.closed_form import Derivation, NoClosedForm, closed_form
 from derive.inversion.delays import Endless, split_delays
-from derive.patience import within
 from derive.symbols import t
+from derive.timeout import run_with_timeout
 from numerics.laplace.arithmetic import BREAKDOWNS
 from numerics.laplace.far_field import spread
 from numerics.laplace.parts import parts_of
@@ -26,10 +26,10 @@ FEWEST_POINTS = 3
 def confirmed_closed_form(F: Expr, known: Sequence[Value]) -> Derivation | None:
     """The closed form, if there is one that matches `known` values and some chosen here."""
     try:
-        found = within(SECONDS_TO_FIND, lambda: closed_form(F), None)
+        found = run_with_timeout(SECONDS_TO_FIND, lambda: closed_form(F), None)
     except NoClosedForm:
         return None
-    if found and within(SECONDS_TO_CHECK, lambda: is_inverse(found[0], F, known), False):
+    if found and run_with_timeout(SECONDS_TO_CHECK, lambda: is_inverse(found[0], F, known), False):
         return found
     return None
 
@@ -38,7 +38,7 @@ def is_inverse(f: Expr, F: Expr, known: Sequence[Value] = ()) -> bool:
     """Whether f agrees with the numerical inverse of F wherever both can be evaluated."""
     jobs = [partial(_agrees, f, value) for value in known[:: 1 + len(known) // 8]]
     jobs += [partial(_agrees_at, f, F, time) for time in _trial_times(f, F)]
-    verdicts = [within(SECONDS_PER_POINT, job, None) for job in jobs]
+    verdicts = [run_with_timeout(SECONDS_PER_POINT, job, None) for job in jobs]
     return False not in verdicts and verdicts.count(True) >= FEWEST_POINTS
 
 

@@ -11,7 +11,7 @@ from sympy import Add, Expr, Mul, Poly, exp, factorial, roots
 from sympy.core.evalf import PrecisionExhausted
 
 from derive.inversion.family import Term, polynomial, q
-from derive.patience import within
+from derive.timeout import run_with_timeout
 from numerics.laplace.arithmetic import Estimate, Number, number
 
 SECONDS = 2
@@ -39,7 +39,7 @@ def _poles(term: Term) -> dict[Expr, int]:
     for P, n in term.factors:
         if n < 0:
             search = partial(roots, Poly(polynomial(P), q), cubics=False, quartics=False)
-            found: dict[Expr, int] = within(SECONDS, search, {})
+            found: dict[Expr, int] = run_with_timeout(SECONDS, search, {})
             if sum(found.values()) != len(P) - 1:
                 return {}
             for root, m in found.items():
@@ -57,7 +57,7 @@ def _total(poles: tuple[tuple[Term, Expr, Expr], ...]) -> Expr | None:
             return total.simplify() if total.simplify() == 0 else None
         return total
 
-    return within(SECONDS, settled, None)
+    return run_with_timeout(SECONDS, settled, None)
 
 
 def _residue(term: Term, t: Expr, p: Expr) -> Expr:

@@ -4,8 +4,8 @@ from mpmath import MPContext
 from sympy import Dummy, Expr, PoleError, S, limit, preorder_traversal
 
 from derive.errors import InputError
-from derive.patience import within
 from derive.symbols import s
+from derive.timeout import run_with_timeout
 from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, Number, compiled, number, precision
 
 SECONDS = 5
@@ -68,7 +68,7 @@ def hides_a_delay(G: Expr) -> bool:
 
 def initial_value(F: Expr, digits: int) -> Estimate:
     """f(0+), the limit of s·F(s): SymPy's, if the numbers bear it out."""
-    exact = within(SECONDS, lambda: _limit(s * F), None)
+    exact = run_with_timeout(SECONDS, lambda: _limit(s * F), None)
     decades = 2 * (digits + spread(F))
     with precision(8 * decades) as ctx:
         f, far = compiled(ctx, s * F), ctx.mpf(10) ** decades

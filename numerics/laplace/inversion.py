@@ -8,11 +8,11 @@ from typing import Any
 from mpmath import inf, nan
 from sympy import Expr, S
 
-from derive.derivations.step import Step
 from derive.errors import InputError, suggestion
-from derive.patience import within
-from derive.problems.entries import by_name, entry, listed, shown
+from derive.reading.entries import as_list, format_value, read_scalar, substitute_by_name
+from derive.results.step import Step
 from derive.symbols import s
+from derive.timeout import run_with_timeout
 from numerics.evaluation.digits import check_digits
 from numerics.laplace.parts import Part, parts_of
 from numerics.laplace.plain import PLAIN_METHODS, plain_value
@@ -39,7 +39,7 @@ def invert(
     has `converged` if that is within a relative 10**-digits. The `method` "talbot", "dehoog",
     "cohen" or "stehfest" gives what mpmath does, with its error measured against "auto".
     """
-    return inversion(transform(formula, values), listed(t), digits, method)
+    return inversion(transform(formula, values), as_list(t), digits, method)
 
 
 def inversion(F: Expr, times: list[Any], digits: int, method: str) -> Inversion:
@@ -52,9 +52,9 @@ def inversion(F: Expr, times: list[Any], digits: int, method: str) -> Inversion:
 
 def transform(formula: str | Expr, values: Mapping[str, Any]) -> Expr:
     """The formula with the values put in, exactly."""
-    F = by_name(entry(formula, "the transform"), {"s": s})
+    F = substitute_by_name(read_scalar(formula, "the transform"), {"s": s})
     names = {x.name for x in F.free_symbols} - {"s"}
-    numbers = {name: entry(value, name) for name, value in values.items()}
+    numbers = {name: read_scalar(value, name) for name, value in values.items()}
     for name, number in numbers.items():
         if name not in names:
             raise InputError(f"{F} has no parameter {name}.{suggestion(name, names)}")
@@ -62,7 +62,7 @@ def transform(formula: str | Expr, values: Mapping[str, Any]) -> Expr:
             raise InputError(f"{name} must be a number, not {number}.")
     if "t" in names - set(numbers):
         raise InputError(f"{F} contains the time t. A transform is a formula in s.")
-    filled = by_name(F, numbers)
+    filled = substitute_by_name(F, numbers)
     if filled.has(S.NaN, S.ComplexInfinity):
         raise InputError(f"{F} divides by zero at the values given.")
     return filled
@@ -90,7 +90,7 @@ def invert_at(
         scales.setdefault(int(t).bit_length() // 4, []).append(t)
     found: dict[Expr, Value] = {}
     for group in scales.values():
-        parts = within(SECONDS, partial(parts_of, F, max(group)), None)
+        parts = run_with_timeout(SECONDS, partial(parts_of, F, max(group)), None)
         found |= {t: _value(F, parts, t, digits, method) for t in group if times}
     return [found[t] for t in times]
 
@@ -104,9 +104,9 @@ def _value(F: Expr, parts: list[Part] | None, t: Expr, digits: int, method: str)
 
 
 def _time(value: object) -> Expr:
-    t = entry(value, "t")
+    t = read_scalar(value, "t")
     if not t.is_number:
         raise InputError(f"t must be a number, not {t}.")
     if t < 0:
-        raise InputError(f"The time {shown(t)} is negative. Times start at 0.")
+        raise InputError(f"The time {format_value(t)} is negative. Times start at 0.")
     return t

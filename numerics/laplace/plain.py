@@ -3,7 +3,7 @@
 from mpmath import inf, nan
 from sympy import Expr
 
-from derive.patience import within
+from derive.timeout import run_with_timeout
 from numerics.laplace.arithmetic import BREAKDOWNS, compiled, exported, number, precision
 from numerics.laplace.values import SECONDS, Value
 
@@ -17,7 +17,9 @@ def plain_value(F: Expr, checked: Value, digits: int, method: str) -> Value:
         f, time = compiled(ctx, F), number(ctx, t)
         try:
             with ctx.workdps(digits):
-                value = within(SECONDS, lambda: ctx.invertlaplace(f, time, method=method), ctx.nan)
+                value = run_with_timeout(
+                    SECONDS, lambda: ctx.invertlaplace(f, time, method=method), ctx.nan
+                )
         except BREAKDOWNS:
             value = ctx.nan
         if not ctx.isfinite(value):

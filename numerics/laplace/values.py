@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from mpmath import inf, mpf, nan
 from sympy import Expr, S
 
-from derive.patience import within
+from derive.timeout import run_with_timeout
 from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, exported, precision
 from numerics.laplace.far_field import initial_value
 from numerics.laplace.parts import Part
@@ -49,7 +49,7 @@ def value_at(parts: list[Part], t: Expr, digits: int) -> Value:
                 break  # More digits only make it worse.
         return best()
 
-    value = within(SECONDS, refine, None)
+    value = run_with_timeout(SECONDS, refine, None)
     return value or replace(best(), note=f"it was not settled within {SECONDS} seconds")
 
 

@@ -9,8 +9,8 @@ from sympy import Rational
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from numerics.evaluation.double import to_function
-from numerics.evaluation.inverted import inverted
 from numerics.evaluation.precise import evaluate
+from numerics.laplace.of_result import evaluate_by_inversion
 from numerics.plots.style import BLUE, GREY, VERMILION, axes
 from numerics.simulation.run import simulate
 from numerics.verification.scales import across, arrival_time
@@ -31,7 +31,7 @@ def wall_density(
     t = np.array(times, dtype=float)
 
     exact = [evaluate(result, 30, t=time) for time in times]
-    talbot = [row[0] for row in inverted(result, problem.parameters, times, 15)]
+    talbot = [row[0] for row in evaluate_by_inversion(result, problem.parameters, times, 15)]
     miss = [
         float(abs(x.value - y)) if x.converged else np.nan
         for x, y in zip(talbot, exact, strict=True)

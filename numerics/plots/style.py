@@ -17,7 +17,7 @@ def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
     return ax or Figure(figsize=size, layout="constrained").add_subplot()
 
 
-def rendered(ax: Axes, kind: str) -> bytes:
+def render(ax: Axes, kind: str) -> bytes:
     """The whole figure of `ax` as pdf, svg or png."""
     figure, stream = ax.get_figure(), BytesIO()
     assert isinstance(figure, Figure)

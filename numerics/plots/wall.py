@@ -19,10 +19,10 @@ from derive.problems.problem import Problem
 from numerics.plots.style import GREY, VERMILION, axes
 from numerics.simulation.ensemble import Ensemble
 from numerics.simulation.flow import Grid, density, stream_function
-from numerics.simulation.model import Model, floats, modelled
+from numerics.simulation.model import Model, build_model, floats
 from numerics.simulation.potential import has_potential
 from numerics.simulation.request import seed_of
-from numerics.simulation.steady import PATHS, Steady, Unsettled, settled
+from numerics.simulation.steady import PATHS, Steady, Unsettled, reach_steady_state
 from numerics.simulation.time_step import FINE, default_step
 
 ARROWS = 36  # Around a circle that fills the picture.
@@ -37,7 +37,7 @@ def wall(problem: Problem, ax: Axes | None = None, rng: Any = 0) -> Axes:
         raise InputError(
             f"{problem.name} has {len(problem.coordinates)} coordinates; a picture needs 2."
         )
-    model, ax = modelled(problem), axes(ax, (6.0, 5.2))
+    model, ax = build_model(problem), axes(ax, (6.0, 5.2))
     if problem.start is None:
         grid, title = _around_walls(model), "The problem has no start, so no density is shown"
     else:
@@ -66,7 +66,7 @@ def _label(problem: Problem, x: Symbol) -> str:
 def _draw_paths(ax: Axes, model: Model, start: ndarray, seed: SeedSequence) -> tuple[Grid, str]:
     settling, moving = seed.spawn(2)
     try:
-        steady = settled(model, start, settling)
+        steady = reach_steady_state(model, start, settling)
     except Unsettled as reason:
         time, x = _snapshot(model, start, moving)
         grid = _window(model, x)

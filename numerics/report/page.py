@@ -7,22 +7,24 @@ from html import escape
 from importlib.metadata import version
 from importlib.resources import files
 
-from derive.derivations.step import Equation, Step, step_of
+from derive.formula import Equation
+from derive.model.predicates import is_dimer
 from derive.paper import printed
-from derive.paper.numbering import AUTHORS, PLACES, TITLE, all_steps
-from derive.problems.dimer import Dimer
-from derive.problems.entries import shown
-from derive.writing.display import SCREEN, definitions
-from derive.writing.lines import lines
-from derive.writing.notation import Notation, with_bold
-from derive.writing.printer import Printer
-from derive.writing.sections import Passage, sections
-from derive.writing.text import stated_conditions
-from numerics.report.cells import cell, routes
+from derive.paper.numbering import AUTHORS, PLACES, TITLE
+from derive.printing.display import SCREEN, definitions
+from derive.printing.lines import lines
+from derive.printing.notation import Notation, with_bold
+from derive.printing.printer import Printer
+from derive.printing.sections import Paragraph, Passage, sections
+from derive.printing.text import stated_conditions
+from derive.problems.catalogue import all_steps
+from derive.reading.entries import format_value
+from derive.results.step import step_of
 from numerics.report.mathml import equations, mathml, sentence
 from numerics.report.pictures import Picture
 from numerics.verification.findings import Finding
-from numerics.verification.report import Report, Row
+from numerics.verification.report import Report
+from numerics.verification.table import Row, cell, routes
 from numerics.verification.verdicts import Check
 
 _MARKS = {"pass": "✓", "fail": "✗", "inconclusive": "?", "definition": ""}
@@ -39,7 +41,7 @@ for (const button of document.querySelectorAll("button")) button.onclick = async
 
 def page(report: Report, pictures: Sequence[Picture]) -> str:
     problem = report.problem
-    laid_out = sections(all_steps(problem), SCREEN)
+    laid_out = sections(all_steps(problem), problem, SCREEN)
     passages = {passage.step: passage for topic in laid_out.values() for passage in topic}
     parts = {
         "Verdicts": "".join(_row(row, report, passages) for row in report.rows),
@@ -51,8 +53,8 @@ def page(report: Report, pictures: Sequence[Picture]) -> str:
         ),
     }
     parts = {title: body for title, body in parts.items() if body}
-    subject = f"{AUTHORS}, <i>{TITLE}</i>. " * isinstance(problem, Dimer)
-    values = ", ".join(f"{x} = {shown(value)}" for x, value in problem.parameters.items())
+    subject = f"{AUTHORS}, <i>{TITLE}</i>. " * is_dimer(problem)
+    values = ", ".join(f"{x} = {format_value(value)}" for x, value in problem.parameters.items())
     script = b64encode(sha256(_COPY.encode()).digest()).decode()
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8">
@@ -75,8 +77,8 @@ a run, boundary-drift {version("boundary-drift")}.</footer>
 """
 
 
-def _row(row: Row, report: Report, passages: dict[Step, Passage]) -> str:
-    cells = {route: cell(row, route) for route in routes(report)}
+def _row(row: Row, report: Report, passages: dict[Paragraph, Passage]) -> str:
+    cells = {route: cell(row, route) for route in routes(report.rows)}
     badges = "".join(_badge(so, f"{route} {how}") for route, (so, how) in cells.items() if so)
     if row.defines:
         formula = f'<span class="math">{mathml(with_bold(printed.DEFINITIONS[row.id]))}</span>'
@@ -92,7 +94,7 @@ def _row(row: Row, report: Report, passages: dict[Step, Passage]) -> str:
     )
 
 
-def _derived(name: str, report: Report, passages: dict[Step, Passage]) -> tuple[str, str]:
+def _derived(name: str, report: Report, passages: dict[Paragraph, Passage]) -> tuple[str, str]:
     """The equation, and what it unfolds into: the last part of its derivation, and its code."""
     result = report.problem.result(name)
     tex, steps = Printer(Notation(report.problem)), list(result.steps)
@@ -100,7 +102,7 @@ def _derived(name: str, report: Report, passages: dict[Step, Passage]) -> tuple[
         last = step_of(steps, PLACES[name].operation)
         steps, rows = steps[: steps.index(last) + 1], passages[last].rows
     else:
-        rows = lines([Equation(result._symbol, result._formula)], tex, SCREEN)
+        rows = lines([Equation(result.formula.symbol, result.formula.value)], tex, SCREEN)
     rows = rows if len(rows) <= _MOST_ROWS else [*rows[:_MOST_ROWS], r"&\cdots"]
     topic = steps[-1].topic
     earlier = dict.fromkeys(step.topic for step in steps if step.topic != topic)
@@ -108,9 +110,9 @@ def _derived(name: str, report: Report, passages: dict[Step, Passage]) -> tuple[
     parts = [f"<p>{escape(note)}</p>" for note in result.notes]
     parts += [f"<p class=quiet>Builds on: {links}.</p>"] * bool(links)
     parts += [_passage(passages[step]) for step in steps if step.topic == topic]
-    if short := [x for x in definitions(result) if not x.lhs.tex]:
+    if short := [x for x in definitions(result.formula) if not x.lhs.tex]:
         parts += ["<p>Its shorthands are</p>", equations(lines(short, tex, SCREEN, "."))]
-    if conditions := stated_conditions(result):
+    if conditions := stated_conditions(result.formula, result.problem):
         parts += [f"<p>It holds for <code>{escape(conditions)}</code>.</p>"]
     for title, format in (("LaTeX", "latex"), ("SymPy", "sympy")):
         code = escape(result.export(format))

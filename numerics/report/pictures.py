@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from derive.problems.dimer import Dimer
+from derive.model.predicates import is_dimer
 from derive.problems.problem import Problem
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ def pictures(problem: Problem, scheme: str, paths: int, rng: int) -> list[Pictur
     from numerics.plots import centre_of_mass, position
     from numerics.plots.series import table
 
-    is_dimer, is_solved = isinstance(problem, Dimer), "mean" in problem.results
-    if is_dimer:
+    is_solved = "mean" in problem.results
+    if is_dimer(problem):
         series = centre_of_mass.curves(scheme, paths, rng)
         caption, ax = (
             f"Fig. 1 of the paper, with error bars. {ASSUMED}",
@@ -52,7 +52,7 @@ def pictures(problem: Problem, scheme: str, paths: int, rng: int) -> list[Pictur
         found.append(
             _picture("scheme_bias", caption, plots.scheme_bias(problem, paths=2 * paths, rng=rng))
         )
-    if is_dimer:
+    if is_dimer(problem):
         caption = "Negative mobility for F_A < F_B, with the pairs (D_A, D_B) of Fig. 1."
         found.append(_picture("negative_mobility", caption, plots.negative_mobility()))
     if len(problem.coordinates) == 2:
@@ -62,7 +62,7 @@ def pictures(problem: Problem, scheme: str, paths: int, rng: int) -> list[Pictur
 
 
 def _picture(name: str, caption: str, ax: Axes, *more: str) -> Picture:
-    from numerics.plots.style import rendered
+    from numerics.plots.style import render
 
-    files = {f"{name}.{kind}": rendered(ax, kind) for kind in ("pdf", *more)}
-    return Picture(caption, rendered(ax, "svg"), files)
+    files = {f"{name}.{kind}": render(ax, kind) for kind in ("pdf", *more)}
+    return Picture(caption, render(ax, "svg"), files)

@@ -7,16 +7,16 @@ from functools import partial
 from pathlib import Path
 
 from derive.files import prepare_folder, write_bytes, write_text
-from derive.paper.numbering import all_steps
-from derive.problems.dimer import Dimer
+from derive.model.predicates import is_dimer
+from derive.problems.catalogue import all_steps
 from derive.problems.problem import Problem
-from derive.writing.document import document
-from numerics.report.meanwhile import meanwhile
+from derive.results.document import document
+from numerics.report.background import run_in_background
 from numerics.report.page import page
 from numerics.report.pdf import NoPdf, compiled
 from numerics.report.pictures import ASSUMED, Picture, pictures
-from numerics.simulation.model import modelled
-from numerics.simulation.request import seed_of, whole
+from numerics.simulation.model import build_model
+from numerics.simulation.request import read_integer, seed_of
 from numerics.verification.report import Report
 from numerics.verification.verify import FEWEST_PATHS, verify
 
@@ -25,13 +25,13 @@ Say = Callable[[str], None]
 
 def reproduce(problem: Problem, out: Path, scheme: str, paths: int, seed: int, say: Say) -> Report:
     # What is wrong with the arguments is said before the long work, and before anything is written.
-    paths, seed = whole(paths, "paths", least=FEWEST_PATHS), seed_of(seed)
+    paths, seed = read_integer(paths, "paths", least=FEWEST_PATHS), seed_of(seed)
     has_numbers = problem.start is not None and set(problem.symbols) <= set(problem.parameters)
     if has_numbers:
-        modelled(problem, scheme)
+        build_model(problem, scheme)
     prepare_folder(out)
 
-    drawing = meanwhile(partial(pictures, problem, scheme, paths, seed))
+    drawing = run_in_background(partial(pictures, problem, scheme, paths, seed))
     with drawing if has_numbers else nullcontext(list[Picture]) as drawn:
         say("Deriving.")
         _write_derivations(problem, out, say)
@@ -44,7 +44,7 @@ def reproduce(problem: Problem, out: Path, scheme: str, paths: int, seed: int, s
             else "No figure: they need a start, and a value for each symbol."
         )
         figures = drawn()
-    if isinstance(problem, Dimer):
+    if is_dimer(problem):
         say(ASSUMED)
     for name, content in (file for figure in figures for file in figure.files.items()):
         write_bytes(out / name, content)

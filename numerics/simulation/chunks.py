@@ -14,7 +14,7 @@ from numpy.random import SeedSequence
 
 from derive.errors import InputError
 from numerics.simulation.ensemble import Ensemble, located
-from numerics.simulation.formulas import evaluated
+from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.compiling import fingerprint
 from numerics.simulation.kernels.interpreter import Tape
@@ -114,7 +114,7 @@ def _measured(ensemble: Ensemble, job: Job) -> ndarray:
     values = ensemble.values()
     if not job.names:
         return values
-    observed = evaluated(job.formulas, values[: job.model.d])
+    observed = evaluate_tape(job.formulas, values[: job.model.d])
     if not np.isfinite(observed).all():
         which, path = np.argwhere(~np.isfinite(observed))[0]
         raise InputError(

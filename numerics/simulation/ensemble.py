@@ -9,7 +9,7 @@ from numpy import ndarray
 from numpy.random import SeedSequence
 
 from derive.errors import InputError
-from numerics.simulation.formulas import evaluated
+from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.kernels import LANES, curved, half_space, polyhedron
 from numerics.simulation.kernels.free import NOT_FINITE, Noise
 from numerics.simulation.kernels.memory import rows
@@ -82,7 +82,7 @@ class Ensemble:
 
     def _bad_drift(self) -> InputError:
         model, x = self.model, self._room.registers[: self.model.d]
-        point = x[:, np.argmin((abs(evaluated(model.b, x)) < 1e150).all(axis=0))]
+        point = x[:, np.argmin((abs(evaluate_tape(model.b, x)) < 1e150).all(axis=0))]
         return (Runaway if abs(point).max() > FAR else InputError)(
             f"{model.name}: drift = {model.drift_text} is not finite at {located(model, point)}, "
             "on a path. It must be finite all over the domain; if the path ran away, "

@@ -8,7 +8,7 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter, label
 from scipy.sparse import coo_array, eye_array, kron
 from scipy.sparse.linalg import spsolve
 
-from numerics.simulation.formulas import evaluated
+from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.model import Model
 
 CELLS = 240
@@ -68,7 +68,7 @@ def stream_function(model: Model, grid: Grid, P: ndarray) -> ndarray:
     for i, side in np.ndindex(2, 2):
         faces = grid.centres.reshape(2, -1)
         faces[i] += (side - 0.5) * grid.cell[i]
-        force = A[i] @ np.nan_to_num(evaluated(model.b, faces), posinf=0, neginf=0)
+        force = A[i] @ np.nan_to_num(evaluate_tape(model.b, faces), posinf=0, neginf=0)
         load += J[i][side].T @ force / 2
     crossed = A[0, 1] * (J[0][0] + J[0][1]).T @ ((J[1][0] + J[1][1]) * weight) / 4
     energy = sum(A[i, i] * face.T @ (face * weight) / 2 for i in (0, 1) for face in J[i])

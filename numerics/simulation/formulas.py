@@ -44,7 +44,7 @@ _REWRITES: dict[Any, Callable[..., Any]] = {
 }
 
 
-def recorded(formulas: Iterable[Expr], x: Sequence[Symbol]) -> Tape:
+def record_tape(formulas: Iterable[Expr], x: Sequence[Symbol]) -> Tape:
     """The tape of formulas whose only symbols are the coordinates x."""
     recorder = _Recorder(x)
     outputs = [recorder.register(formula) for formula in formulas]
@@ -52,7 +52,7 @@ def recorded(formulas: Iterable[Expr], x: Sequence[Symbol]) -> Tape:
     return Tape(instructions, np.array(recorder.initial), np.array(outputs, np.int64))
 
 
-def evaluated(tape: Tape, points: ndarray) -> ndarray:
+def evaluate_tape(tape: Tape, points: ndarray) -> ndarray:
     """A row for each formula, from a row for each coordinate. What is not real is NaN."""
     values = np.empty((len(tape.outputs), points.shape[1]))
     if len(values):

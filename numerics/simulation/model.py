@@ -7,10 +7,10 @@ import numpy as np
 from numpy import ndarray
 from sympy import Matrix
 
+from derive.calculus import real_gradient
 from derive.errors import InputError, suggestion
 from derive.problems.problem import Problem
-from derive.problems.walls import real_gradient
-from numerics.simulation.formulas import evaluated, recorded
+from numerics.simulation.formulas import evaluate_tape, record_tape
 from numerics.simulation.kernels.curved import Curved
 from numerics.simulation.kernels.free import EXACT, MIRROR, PROJECTION, Sparse
 from numerics.simulation.kernels.half_space import HalfSpace
@@ -57,11 +57,11 @@ class Model:
         Flat walls give the gradient at one point, which stands for all.
         """
         points = x if isinstance(self.walls, Curved) else x[:, :1]
-        gradients = evaluated(self.shape, points)[self.m :]
-        return evaluated(self.levels, x), gradients.reshape(self.m, self.d, points.shape[1])
+        gradients = evaluate_tape(self.shape, points)[self.m :]
+        return evaluate_tape(self.levels, x), gradients.reshape(self.m, self.d, points.shape[1])
 
     def contains(self, x: ndarray) -> ndarray:
-        return np.all(evaluated(self.levels, x) >= 0, axis=0)
+        return np.all(evaluate_tape(self.levels, x) >= 0, axis=0)
 
 
 def push_tensor(D: ndarray) -> ndarray:
@@ -69,20 +69,20 @@ def push_tensor(D: ndarray) -> ndarray:
     return D
 
 
-def modelled(problem: Problem, scheme: str = "auto") -> Model:
+def build_model(problem: Problem, scheme: str = "auto") -> Model:
     """The model of a problem whose parameters all have values."""
     problem = problem.numeric()
     x, normals = problem.coordinates, problem.normals
     half_space = normals is not None and normals.cols == 1 and problem.has_constant_drift
     scheme = _chosen(scheme, half_space, problem.name)
-    D, b, levels = floats(problem.diffusion, problem), recorded(problem.drift, x), problem.levels
-    heights, metric = recorded(levels, x), np.array(push_tensor(D), float)
+    D, b, levels = floats(problem.diffusion, problem), record_tape(problem.drift, x), problem.levels
+    heights, metric = record_tape(levels, x), np.array(push_tensor(D), float)
     walls: HalfSpace | Polyhedron | Curved
     if normals is None:
-        shape = recorded([*levels, *(g for phi in levels for g in real_gradient(phi, x))], x)
+        shape = record_tape([*levels, *(g for phi in levels for g in real_gradient(phi, x))], x)
         walls = Curved(b, heights.instructions, shape, metric)
     else:
-        shape = recorded([*levels, *normals.T], x)
+        shape = record_tape([*levels, *normals.T], x)
         origin = dict.fromkeys(x, 0)
         n, offset = (
             floats(normals.T, problem),

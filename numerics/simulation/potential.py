@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from numerics.simulation.formulas import evaluated
+from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.model import Model
 
 POINTS, NEIGHBOURS = 600, 10
@@ -46,7 +46,9 @@ def _work(model: Model, tails: ndarray, heads: ndarray) -> ndarray:
     while len(owner):
         points = tails[..., None] + (heads - tails)[..., None] * np.linspace(0, 1, 5)
         flat = points.reshape(model.d, -1)
-        b = np.where(model.contains(flat), evaluated(model.b, flat), np.nan).reshape(points.shape)
+        b = np.where(model.contains(flat), evaluate_tape(model.b, flat), np.nan).reshape(
+            points.shape
+        )
         with np.errstate(invalid="ignore"):
             along = np.einsum("iek,ie->ek", b, np.linalg.solve(model.D, heads - tails))
             fine, coarse = _SIMPSON @ along.T

@@ -15,8 +15,8 @@ from numpy import ndarray
 
 from derive.errors import InputError
 from derive.files import prepare_folder, whole_file, write_text
-from derive.problems.entries import symbols_in
 from derive.problems.problem import Problem
+from derive.reading.entries import symbols_in
 from numerics.simulation.result import Estimates, Simulation
 
 FORMAT_VERSION = 1

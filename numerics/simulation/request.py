@@ -10,11 +10,11 @@ from numpy import ndarray
 from sympy import Expr
 
 from derive.errors import InputError, suggestion
-from derive.problems.entries import by_name, entry, listed
 from derive.problems.problem import Problem
+from derive.reading.entries import as_list, read_scalar, substitute_by_name
 from numerics.simulation.chunks import Job
-from numerics.simulation.formulas import recorded
-from numerics.simulation.model import Model, floats, modelled
+from numerics.simulation.formulas import record_tape
+from numerics.simulation.model import Model, build_model, floats
 from numerics.simulation.time_step import default_step
 
 PAPER_STEP = 0.001
@@ -38,10 +38,10 @@ def requested(
     if problem.start is None:
         raise InputError(f"{problem.name} has no start. Give the point where paths begin.")
     dt = None if dt is None else positive(dt, "dt")
-    model, times = modelled(problem, scheme), np.unique(t)
+    model, times = build_model(problem, scheme), np.unique(t)
     start = floats(problem.start, problem).ravel()
-    given = [*listed(observe), *histogram]
-    formulas = recorded([_observable(f, problem) for f in given], problem.coordinates)
+    given = [*as_list(observe), *histogram]
+    formulas = record_tape([_observable(f, problem) for f in given], problem.coordinates)
     edges = tuple(_edges(name, values) for name, values in histogram.items())
     sizes = {"keep": keep * model.d, "histogram": prod(len(e) - 1 for e in edges)}
     for name, size in sizes.items():
@@ -62,7 +62,7 @@ def requested(
 
 def read_times(t: Any) -> ndarray:
     try:
-        times = np.array([float(time) for time in listed(t)])
+        times = np.array([float(time) for time in as_list(t)])
     except (TypeError, ValueError):
         raise InputError(f"t must be a time or a list of times, not {t!r}.") from None
     if not len(times):
@@ -73,14 +73,14 @@ def read_times(t: Any) -> ndarray:
 
 
 def positive(value: Any, name: str) -> float:
-    number = entry(value, name)
+    number = read_scalar(value, name)
     if not number.is_number or not 0 < float(number) < np.inf:
         raise InputError(f"{name} = {value} must be a number above 0.")
     return float(number)
 
 
-def whole(value: Any, name: str, least: int = 1) -> int:
-    number = entry(value, name)
+def read_integer(value: Any, name: str, least: int = 1) -> int:
+    number = read_scalar(value, name)
     if not number.is_Integer or number < least:
         raise InputError(f"{name} = {value} must be a whole number, {least} or more.")
     if number > 10**18:
@@ -112,7 +112,7 @@ def _step(model: Model, start: ndarray, span: float) -> float:
 
 def _observable(given: Any, problem: Problem) -> Expr:
     known = {x.name: x for x in (*problem.coordinates, *problem.symbols)}
-    formula = by_name(entry(given, "observe", known), known)
+    formula = substitute_by_name(read_scalar(given, "observe", known), known)
     for name in sorted({x.name for x in formula.free_symbols} - set(known)):
         raise InputError(
             f"observe = {given}: {name} is not a coordinate or a parameter; "

@@ -12,7 +12,7 @@ from derive.errors import InputError
 from derive.problems.problem import Problem
 from numerics.simulation import cautions
 from numerics.simulation.chunks import Job, Tally
-from numerics.simulation.request import positive, read_times, requested, whole
+from numerics.simulation.request import positive, read_integer, read_times, requested
 from numerics.simulation.result import Interrupted, Simulation, summarised
 from numerics.simulation.scheduling import cores, tallies
 
@@ -56,10 +56,10 @@ def simulate(
     So is that of the exception of an executor that breaks down.
     """
     t, error = read_times(t), None if error is None else positive(error, "error")
-    paths = whole(paths, "paths") if paths is not None else None if error else PATHS
+    paths = read_integer(paths, "paths") if paths is not None else None if error else PATHS
     default_workers = REMOTE_WORKERS if executor else cores()
-    workers = default_workers if workers is None else whole(workers, "workers")
-    keep = whole(keep, "keep", least=0)
+    workers = default_workers if workers is None else read_integer(workers, "workers")
+    keep = read_integer(keep, "keep", least=0)
     job = requested(problem, t, scheme, dt, rng, observe, histogram or {}, keep, bias)
 
     expected = min(paths or FEWEST_TO_JUDGE, FEWEST_TO_JUDGE) if error else paths or 0

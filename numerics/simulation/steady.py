@@ -29,7 +29,7 @@ class Steady:
     rate: float  # The fastest that they meet.
 
 
-def settled(model: Model, start: ndarray, seed: SeedSequence) -> Steady:
+def reach_steady_state(model: Model, start: ndarray, seed: SeedSequence) -> Steady:
     """Double the time until no mean or spread changes with it."""
     ensemble = Ensemble(model, start, PATHS, seed)
     x, time, taken = ensemble.positions(), 0.0, 0

@@ -10,7 +10,7 @@ from numpy.linalg import norm
 from numpy.random import SeedSequence
 
 from numerics.simulation.ensemble import Ensemble
-from numerics.simulation.formulas import evaluated
+from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.kernels import LANES
 from numerics.simulation.model import Model
 
@@ -50,7 +50,7 @@ def _rates(model: Model, before: ndarray, x: ndarray, h: float) -> tuple[float, 
     how fast the drift presses on the wall, and how fast its normal turns."""
     whiten = model.whitening
     with np.errstate(all="ignore"):
-        b_before, b = (whiten @ evaluated(model.b, point) for point in (before, x))
+        b_before, b = (whiten @ evaluate_tape(model.b, point) for point in (before, x))
         steep = norm(b - b_before, axis=0).sum() / norm(whiten @ (x - before), axis=0).sum()
         (_, earlier), (phi, gradient) = model.geometry(before), model.geometry(x)
         earlier, gradient = model.root.T @ earlier, model.root.T @ gradient

@@ -20,12 +20,12 @@ from numpy.random import SeedSequence
 
 from derive.problems.problem import Problem
 from numerics.simulation.ensemble import Ensemble
-from numerics.simulation.formulas import evaluated
-from numerics.simulation.model import Model, floats, modelled
+from numerics.simulation.formulas import evaluate_tape
+from numerics.simulation.model import Model, build_model, floats
 from numerics.simulation.potential import has_potential
-from numerics.simulation.request import seed_of, whole
-from numerics.simulation.steady import PATHS, Steady, Unsettled, settled
-from numerics.verification.verdicts import Check, judged
+from numerics.simulation.request import read_integer, seed_of
+from numerics.simulation.steady import PATHS, Steady, Unsettled, reach_steady_state
+from numerics.verification.verdicts import Check, compare_estimates
 
 STEP = 0.02  # Times the fastest rate.
 STEPS, STRIDE = 600, 4  # Averages over the bulk take one step in STRIDE.
@@ -37,13 +37,13 @@ def steady_checks(problem: Problem, rng: Any, paths: int | None = None) -> list[
 
     Without a steady state there is nothing to check, and `Unsettled` says why.
     """
-    paths = max(PATHS if paths is None else whole(paths, "paths"), FEWEST_PATHS)
+    paths = max(PATHS if paths is None else read_integer(paths, "paths"), FEWEST_PATHS)
     if problem.start is None:
         raise Unsettled("the problem has no start, from which paths could settle")
-    model = modelled(problem, "mirror")
+    model = build_model(problem, "mirror")
     settling, *seeds = SeedSequence(seed_of(rng)).spawn(1 + ceil(paths / PATHS))
     shares = np.diff(np.linspace(0, paths, len(seeds) + 1).astype(int))
-    steady = settled(model, floats(problem.start, problem), settling)
+    steady = reach_steady_state(model, floats(problem.start, problem), settling)
     laws = _Laws(model, steady.positions)
     runs = [_defects(laws, steady, n, seed) for n, seed in zip(shares, seeds, strict=True)]
 
@@ -63,7 +63,7 @@ def _extrapolated(id: str, what: str, coarse: ndarray, fine: ndarray) -> Check:
     """Remove the bias of first order, and count half of what was removed as error."""
     limit, bias = 2 * fine - coarse, (coarse - fine).mean(axis=1)
     error = np.hypot(limit.std(axis=1, ddof=1) / sqrt(limit.shape[1]), bias / 2)
-    return judged(id, what, limit.mean(axis=1), error, 0)
+    return compare_estimates(id, what, limit.mean(axis=1), error, 0)
 
 
 class _Laws:
@@ -89,7 +89,7 @@ class _Laws:
 
     def generated(self, x: ndarray) -> ndarray:
         """Lg."""
-        return self.slope(x, evaluated(self.model.b, x)) + 2 * self.D
+        return self.slope(x, evaluate_tape(self.model.b, x)) + 2 * self.D
 
     def pushed(self, x: ndarray, dL: ndarray) -> ndarray:
         """r·∇g dL over a step that ended at x. The wall lies halfway along the push."""
@@ -101,7 +101,7 @@ class _Laws:
         """∇·u + u·D⁻¹b for u = χ yᵢ eⱼ and χ yⱼ eᵢ, where χ = ∏ tanh(φ/depth) is 0 on walls."""
         phi, gradient = self.model.geometry(x)
         fades = np.maximum(np.tanh(phi / self.depths), 1e-100)
-        score = np.linalg.solve(self.model.D, evaluated(self.model.b, x))
+        score = np.linalg.solve(self.model.D, evaluate_tape(self.model.b, x))
         score += (gradient * ((1 - fades**2) / (fades * self.depths))[:, None]).sum(axis=0)
         y, score = _topped(1, x - self.centre), _topped(0, score)
         crossed = (self.i > 0) & (self.i != self.j)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from sympy import ImmutableMatrix, Symbol
 
-from derive.derivations.distance import c
-from derive.derivations.mobility import mobility
-from derive.derivations.step import Step, step_of
+from derive.derivations.half_space.distance import c
 from derive.paper import printed
+from derive.paper.mobility import mobility
 from derive.paper.printed import D_A, D_B, F_A, F_B, x_A0, x_B0
 from derive.problems.dimer import Dimer
+from derive.results.step import Step, step_of
 from derive.symbols import t
-from numerics.comparison.compare import paired, survey
+from numerics.comparison.compare import make_pair, survey
 from numerics.comparison.regions import regions
 from numerics.comparison.samples import points
 from numerics.evaluation.precise import evaluate, holds
@@ -26,7 +26,7 @@ from numerics.verification.one_wall import CENTRE, GAP, mean_along
 from numerics.verification.paper import against_derived, figure_dimers
 from numerics.verification.scales import gaps_of
 from numerics.verification.symbolic import proof_check, step_checks
-from numerics.verification.verdicts import Check, judged
+from numerics.verification.verdicts import Check, compare_estimates
 
 _BOUND = (D_A > 0, D_B > 0, F_A < F_B)
 _SETTLED = 6  # By this time the first curve's mean gap is within 1e-4 of its limit.
@@ -80,15 +80,17 @@ def negative_mobility(paths: int, rng: Any) -> Finding:
                 f"the inequality holds at all {len(against)} random points of negative mobility",
             ),
             _fact(meets and follows, "the curve meets the inequality, and moves with the force"),
-            judged("", "its late velocity", *slope(late, *mean_along(late, CENTRE)), velocity),
+            compare_estimates(
+                "", "its late velocity", *slope(late, *mean_along(late, CENTRE)), velocity
+            ),
         ),
     )
 
 
 def short_times() -> Finding:
     dimer = Dimer()
-    velocity = dimer.result("13")._formula.subs(c, dimer.result("A15").expr)
-    as_printed = paired(velocity, printed.SHORT_TIME_VELOCITY, ())
+    velocity = dimer.result("13").formula.value.subs(c, dimer.result("A15").expr)
+    as_printed = make_pair(velocity, printed.SHORT_TIME_VELOCITY, ())
     return Finding(
         "short-times",
         f"The short-time law mixes a velocity with a displacement. The velocity is {velocity}; "
@@ -96,7 +98,7 @@ def short_times() -> Finding:
         (
             _fact(bool(survey(as_printed).counterexample), "the printed law is not the velocity"),
             proof_check(
-                "", paired(velocity * t, printed.SHORT_TIME_VELOCITY, ()), "it less velocity × t"
+                "", make_pair(velocity * t, printed.SHORT_TIME_VELOCITY, ()), "it less velocity × t"
             ),
         ),
     )
@@ -109,7 +111,7 @@ def units() -> Finding:
     }
     terms = ImmutableMatrix([dimer.v_B.expr, dimer.v_B.expr * dimer.wall_density.expr])
     expected = ImmutableMatrix([scale**2 * terms[0], scale * terms[1]])
-    pair = paired(terms.xreplace(rescaled), expected, dimer.conditions)
+    pair = make_pair(terms.xreplace(rescaled), expected, dimer.conditions)
     return Finding(
         "units",
         "In Eq. 9, tᵀDn has the units of D, and cannot be added to tᵀb. It is a velocity only once "
@@ -151,14 +153,14 @@ def cross_reference() -> Finding:
 def mean_gap(paths: int, rng: Any) -> Finding:
     gap, dimer = _step("steady gap").equations[0].rhs, Dimer()
     run = simulate(dimer, [100], paths, scheme="exact", rng=rng)
-    stated = paired(gap, (D_A + D_B) / (F_B - F_A), _BOUND)
+    stated = make_pair(gap, (D_A + D_B) / (F_B - F_A), _BOUND)
     return Finding(
         "mean-gap",
         "The Supplemental Material never gives the mean gap that the main text refers to. It is "
         "(D_A + D_B)/(F_B - F_A).",
         (
             proof_check("", stated, "this less the derived gap"),
-            judged(
+            compare_estimates(
                 "", "the late gap", *mean_along(run, GAP), float(gap.xreplace(dimer.parameters))
             ),
         ),
@@ -188,7 +190,7 @@ def projection_bias(paths: int, rng: Any) -> Finding:
                 is_root,
                 f"Spitzer's sum gives the bias {bias:.5f}, and the leading term {leading:.5f}",
             ),
-            judged(
+            compare_estimates(
                 "", "the scheme's gap against the biased one", *mean_along(run, GAP), exact + bias
             ),
         ),
@@ -206,7 +208,9 @@ def push_direction() -> Finding:
         (
             *step_checks({"": steps}, Dimer()),
             proof_check(
-                "", paired(stiff, printed.ONE_TEMPERATURE, ()), "that less the equilibrium velocity"
+                "",
+                make_pair(stiff, printed.ONE_TEMPERATURE, ()),
+                "that less the equilibrium velocity",
             ),
         ),
     )

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from derive.derivations.clusters import regime_of
-from derive.problems.dimer import Dimer
+from derive.derivations.wedge.regime import regime_of
+from derive.model.predicates import is_dimer
 from derive.problems.problem import Problem
 from numerics.evaluation.precise import evaluate
 from numerics.simulation.result import Estimates, Simulation
 from numerics.simulation.run import simulate
 from numerics.verification.one_wall import CENTRE
 from numerics.verification.scales import Gaps, gaps_of
-from numerics.verification.verdicts import Check, judged
+from numerics.verification.verdicts import Check, compare_estimates
 
 _STEP = 0.05  # Of the fastest gap's time. Its bias is measured, and taken out.
 _RELAXATIONS = 4  # Of the slowest gap, before the first time.
@@ -37,16 +37,21 @@ def long_time_checks(problem: Problem, paths: int, rng: Any) -> list[Check]:
 
     # A gap without drift grows as √t, which no run can tell from a small velocity.
     found = {"effective_diffusion": spreading} | ({} if regime.marginal else {"velocity": velocity})
-    if isinstance(problem, Dimer):
+    if is_dimer(problem):
         found["cm_diffusion"] = (CENTRE @ spreading[0] @ CENTRE, CENTRE @ spreading[1] @ CENTRE)
         if not regime.marginal:
             found["cm_velocity"] = (velocity[0] @ CENTRE, velocity[1] @ CENTRE)
     what = f"{run.paths} {run.scheme} paths at t = {run.t[0]:.3g} and {run.t[1]:.3g}"
-    checks = [judged(name, what, *values, _value(problem, name)) for name, values in found.items()]
+    checks = [
+        compare_estimates(name, what, *values, _value(problem, name))
+        for name, values in found.items()
+    ]
     if closed := list(regime.closed):
         observed, error = _unbiased(run, "observed")
         expected = 1 / _value(problem, "gap_rates")[closed]
-        checks.append(judged("gap_rates", what, observed[1, closed], error[1, closed], expected))
+        checks.append(
+            compare_estimates("gap_rates", what, observed[1, closed], error[1, closed], expected)
+        )
     return checks
 
 

@@ -6,15 +6,15 @@ import numpy as np
 from numpy import ndarray
 from sympy import Rational
 
-from derive.problems.dimer import Dimer
-from derive.problems.entries import entries
+from derive.model.predicates import is_dimer
 from derive.problems.problem import Problem
+from derive.reading.entries import entries
 from numerics.evaluation.precise import evaluate
 from numerics.simulation.result import Simulation
 from numerics.simulation.run import simulate
 from numerics.verification.scales import across, arrival_time
 from numerics.verification.talbot import talbot_check
-from numerics.verification.verdicts import Check, judged
+from numerics.verification.verdicts import Check, compare_estimates
 
 CENTRE, GAP = np.array([0.5, 0.5]), np.array([1.0, -1.0])
 # With fewer paths at the wall, the local time's mean is not normal and its error is unreliable.
@@ -43,18 +43,20 @@ def simulation_checks(problem: Problem, paths: int, rng: Any) -> list[Check]:
         "mean": (run.mean, run.mean_error),
         "covariance": (run.covariance, run.covariance_error),
     }
-    if isinstance(problem, Dimer):
+    if is_dimer(problem):
         found |= {"cm_mean": mean_along(run, CENTRE), "gap_mean": mean_along(run, GAP)}
         found["cm_variance"] = (
             run.covariance @ CENTRE @ CENTRE,
             run.covariance_error @ CENTRE @ CENTRE,
         )
     what = f"{run.paths} exact paths"
-    checks = [judged(name, what, *values, expected(name)) for name, values in found.items()]
+    checks = [
+        compare_estimates(name, what, *values, expected(name)) for name, values in found.items()
+    ]
     pushes = expected("local_time")
     if (often := is_hit_often(problem, run, pushes)).any():
         estimate, error = run.local_time[often, 0], run.local_time_error[often, 0]
-        checks.append(judged("local_time", what, estimate, error, pushes[often]))
+        checks.append(compare_estimates("local_time", what, estimate, error, pushes[often]))
     return checks
 
 

@@ -10,13 +10,13 @@ from numpy import ndarray
 from scipy.integrate import quad
 from sympy import ImmutableMatrix, Rational, Symbol
 
-from derive.derivations.distance import c
+from derive.derivations.half_space.distance import c
 from derive.derivations.no_flux import general_law
 from derive.paper import printed
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from derive.symbols import t
-from numerics.comparison.compare import Pair, paired, survey
+from numerics.comparison.compare import Pair, make_pair, survey
 from numerics.comparison.samples import DIGITS
 from numerics.evaluation.double import to_function
 from numerics.evaluation.precise import number
@@ -26,7 +26,7 @@ from numerics.verification.one_wall import CENTRE, is_hit_often, mean_along
 from numerics.verification.scales import across, arrival_time
 from numerics.verification.symbolic import proof_check
 from numerics.verification.talbot import talbot_check
-from numerics.verification.verdicts import Check, judged
+from numerics.verification.verdicts import Check, compare_estimates
 
 Claims = Mapping[str, Any]
 
@@ -75,13 +75,13 @@ def against_derived(number: str, claim: Any) -> Pair:
         "9": law.bulk_drift + law.v_B,
     }
     if number in general:
-        return paired(general[number], claim, ())
+        return make_pair(general[number], claim, ())
     result = Dimer().result(number)
     derived = result.expr * t if number in _DISPLACEMENTS else result.expr
     # Eq. 13 is a formula in c(t), whatever that is.
     if number == "13":
-        derived = result._formula.xreplace({c: printed.c})
-    return paired(derived, claim, [*Dimer().conditions, *result.conditions])
+        derived = result.formula.value.xreplace({c: printed.c})
+    return make_pair(derived, claim, [*Dimer().conditions, *result.conditions])
 
 
 def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
@@ -123,7 +123,9 @@ def simulation_checks(claims: Claims, paths: int, rng: Any) -> list[Check]:
         pushing = slope(late, late.local_time[:, 0], late.local_time_error[:, 0])
         found["A16"].append((*pushing, alpha * _per_time(claims["A16"] * t, values)))
     return [
-        judged(id, f"{_SIMULATED[id]}, on five curves", *map(np.hstack, zip(*rows, strict=True)))
+        compare_estimates(
+            id, f"{_SIMULATED[id]}, on five curves", *map(np.hstack, zip(*rows, strict=True))
+        )
         for id, rows in found.items()
     ]
 

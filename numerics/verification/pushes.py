@@ -8,7 +8,7 @@ from derive.problems.problem import Problem
 from numerics.simulation.model import floats
 from numerics.simulation.run import simulate
 from numerics.verification.scales import diffusion_time
-from numerics.verification.verdicts import Check, judged
+from numerics.verification.verdicts import Check, compare_estimates
 
 _STEPS, _MOST_PATHS = 200, 2 * 10**4
 
@@ -23,4 +23,6 @@ def push_check(problem: Problem, paths: int, rng: Any) -> Check:
     run = simulate(problem, [end], min(paths, _MOST_PATHS), dt=end / _STEPS, rng=rng)
     noise = run.mean[0] - start.ravel() - b.ravel() * end - r @ run.local_time[0]
     what = f"the mean position, less the drift and r times each local time, on {run.paths} paths"
-    return judged("reflection", what, noise, np.sqrt(2 * np.diag(D) * end / run.paths), 0)
+    return compare_estimates(
+        "reflection", what, noise, np.sqrt(2 * np.diag(D) * end / run.paths), 0
+    )

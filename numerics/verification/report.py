@@ -8,26 +8,13 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from derive.problems.problem import Problem
-from numerics.verification.verdicts import Check, Verdict
+from numerics.verification.table import Row
+from numerics.verification.verdicts import Check
 
 if TYPE_CHECKING:
     from numerics.verification.findings import Finding
 
 FORMAT_VERSION = 1
-
-
-@dataclass(frozen=True)
-class Row:
-    """An equation, a result or a claim. A definition has no checks, and says what it defines."""
-
-    id: str
-    checks: tuple[Check, ...]
-    defines: str | None = None
-
-    @property
-    def verdict(self) -> str:
-        worst: list[Verdict] = ["fail", "inconclusive", "pass"]
-        return next((v for v in worst if any(c.verdict == v for c in self.checks)), "definition")
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +45,19 @@ class Report:
             f"{count['inconclusive']} are inconclusive."
         )
 
+    @property
+    def remarks(self) -> list[str]:
+        """What goes below the table: findings, faults, what was left out, and the count."""
+        findings = [
+            f"Finding{' (NOT CONFIRMED)' * (not x.confirmed)}: {x.text}" for x in self.findings
+        ]
+        faults = [
+            f"{x.id} ({x.route}, {x.verdict}): {x.detail}"
+            for x in self.checks
+            if x.verdict != "pass"
+        ]
+        return [*findings, *faults, *self.skipped, self.summary]
+
     def record(self) -> dict[str, Any]:
         """As `verify --json` prints it."""
         return {
@@ -77,11 +77,11 @@ class Report:
         }
 
     def __repr__(self) -> str:
-        from numerics.report.terminal import report_text
+        from numerics.verification.terminal import report_text
 
-        return report_text(self)
+        return report_text(self.rows, self.remarks)
 
     def _repr_html_(self) -> str:
-        from numerics.report.notebook import report_table
+        from numerics.verification.notebook import report_table
 
-        return report_table(self)
+        return report_table(self.rows, self.remarks)

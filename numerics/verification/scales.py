@@ -6,10 +6,10 @@ import numpy as np
 from numpy import ndarray
 from sympy import Rational
 
-from derive.derivations.half_line import F_w, alpha, w_0
-from derive.derivations.transforms import frame
+from derive.calculus import gradient
+from derive.derivations.half_space.frame import frame
+from derive.derivations.half_space.half_line import F_w, alpha, w_0
 from derive.problems.problem import Problem
-from derive.problems.walls import gradient
 from numerics.simulation.model import floats
 
 

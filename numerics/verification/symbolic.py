@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 
 from sympy import ImmutableMatrix
 
-from derive.derivations.jets import as_symbols
-from derive.derivations.step import Step
-from derive.problems.entries import entries
+from derive.derivations.derivatives import derivatives_as_symbols
 from derive.problems.problem import Problem
-from numerics.comparison.compare import Pair, paired, proved, survey
+from derive.reading.entries import entries
+from derive.results.step import Step
+from numerics.comparison.compare import Pair, make_pair, prove_equal, survey
 from numerics.comparison.polynomials import cancels_as_polynomial
 from numerics.verification.verdicts import Check, Verdict
 
@@ -41,18 +41,18 @@ def proof_check(id: str, pair: Pair, what: str) -> Check:
     """A failure needs a counterexample: that no proof was found shows nothing."""
     if survey(pair, count=4).counterexample:
         return Check(id, "symbolic", "fail", f"{what} is not identically zero")
-    if proved(pair, PATIENCE):
+    if prove_equal(pair, PATIENCE):
         return Check(id, "symbolic", "pass", f"{what} reduces to zero")
     return Check(id, "symbolic", "inconclusive", f"{what} was not reduced to zero")
 
 
 def _verdict(step: Step, problem: Problem) -> Verdict:
-    residuals = [as_symbols(x) for x in dict.fromkeys(entries(step.residual)) if x != 0]
+    residuals = [derivatives_as_symbols(x) for x in dict.fromkeys(entries(step.residual)) if x != 0]
     if all(map(cancels_as_polynomial, residuals)):
         return "pass"
     residual = ImmutableMatrix(residuals)
     conditions = [c for c in problem.conditions if c.free_symbols <= residual.free_symbols]
-    pair = paired(residual, 0 * residual, conditions)
-    if proved(pair, PATIENCE):
+    pair = make_pair(residual, 0 * residual, conditions)
+    if prove_equal(pair, PATIENCE):
         return "pass"
     return "fail" if survey(pair).counterexample else "inconclusive"

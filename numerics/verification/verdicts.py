@@ -26,7 +26,9 @@ class Check:
     standard_errors: float | None = None
 
 
-def judged(id: str, what: str, estimate: ArrayLike, error: ArrayLike, expected: ArrayLike) -> Check:
+def compare_estimates(
+    id: str, what: str, estimate: ArrayLike, error: ArrayLike, expected: ArrayLike
+) -> Check:
     """Compare estimates with what is expected, in standard errors (Bonferroni over them all)."""
     estimate, error, expected = np.broadcast_arrays(estimate, error, expected)
     # An estimate with no spread, such as a conserved sum, still carries rounding error.

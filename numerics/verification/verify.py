@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from derive.derivations.collision import collision
-from derive.derivations.distance import limits
+from derive.derivations.half_space.distance import limits
+from derive.model.predicates import is_dimer
 from derive.paper import printed
+from derive.paper.collision import collision
 from derive.paper.numbering import DEFINITIONS, NUMBERS
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
-from numerics.simulation.request import seed_of, whole
+from numerics.simulation.request import read_integer, seed_of
 from numerics.verification.claims import claim_checks
-from numerics.verification.report import Report, Row
+from numerics.verification.report import Report
 from numerics.verification.symbolic import step_checks
+from numerics.verification.table import Row
 from numerics.verification.verdicts import Check
 
 PATHS = 10**5
@@ -33,16 +35,15 @@ def verify(
     With a file of `claims`, check those alone. `paths` is the most that one simulation may use.
     """
     problem, seed = problem or Dimer(), seed_of(rng)
-    paths = whole(paths, "paths", least=FEWEST_PATHS)
+    paths = read_integer(paths, "paths", least=FEWEST_PATHS)
     if claims is not None:
         return Report(problem, _rows(claim_checks(claims, problem)), seed, paths)
 
     streams = np.random.default_rng(seed).spawn(3)
     checks = step_checks({x: problem.result(x).steps for x in problem.results}, problem)
-    is_dimer = isinstance(problem, Dimer)
-    equations = _paper_rows(problem, paths, seed, streams[1]) if is_dimer else []
+    equations = _paper_rows(problem, paths, seed, streams[1]) if is_dimer(problem) else []
     numbers, skipped = _by_numbers(problem, paths, streams[0])
-    if not is_dimer:
+    if not is_dimer(problem):
         return Report(problem, _rows(checks + numbers), seed, paths, (), skipped)
 
     from numerics.verification.findings import findings

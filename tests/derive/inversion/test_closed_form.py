@@ -9,7 +9,7 @@ from derive.inversion import pairs
 from derive.inversion.closed_form import NoClosedForm, closed_form
 from derive.inversion.delays import split_delays
 from derive.inversion.fractions import invert_in_root
-from derive.inversion.terms import gathered
+from derive.inversion.terms import collect_erfc_terms
 from derive.symbols import s, t
 
 
@@ -90,5 +90,5 @@ def test_advance_is_refused():
 
 def test_gathering_keeps_a_tail_whole():
     x = Symbol("x")
-    tail = gathered(2 * exp(x) - exp(x) * erfc(x))
+    tail = collect_erfc_terms(2 * exp(x) - exp(x) * erfc(x))
     assert tail == exp(x) * erfc(-x, evaluate=False)

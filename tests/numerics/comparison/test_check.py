@@ -105,7 +105,7 @@ def test_a_velocity_times_t_is_not_a_velocity_if_its_left_side_says_so():
 
 
 def test_without_a_proof_the_numbers_decide(monkeypatch):
-    monkeypatch.setattr(checking, "proved", lambda pair: False)
+    monkeypatch.setattr(checking, "prove_equal", lambda pair: False)
     found = check("wall_density", C)
     assert (found.verdict, found.proved) == ("equal", False)
     assert "not proved" in str(found)

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from derive import Dimer
 from numerics import plots
 from numerics.plots.centre_of_mass import curves
-from numerics.plots.style import rendered
+from numerics.plots.style import render
 
 FIGURES = {
     "figure1": lambda ax: plots.figure1(ax, paths=200),
@@ -21,7 +21,7 @@ def test_a_figure_draws_on_the_given_axes_with_labels_and_as_vectors(name):
     assert FIGURES[name](ax) is ax
     assert ax.get_ylabel()
     assert any(x.get_xlabel() for x in ax.figure.axes)
-    assert b"<image" not in rendered(ax, "svg")
+    assert b"<image" not in render(ax, "svg")
 
 
 def test_the_projection_scheme_takes_the_papers_step():

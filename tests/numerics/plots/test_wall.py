@@ -4,10 +4,10 @@ from matplotlib.figure import Figure
 
 from derive import Dimer, InputError, Problem, load_problem
 from numerics import simulate
-from numerics.plots.style import rendered
+from numerics.plots.style import render
 from numerics.plots.wall import wall
 from numerics.simulation.flow import CELLS, Grid, density, stream_function
-from numerics.simulation.model import modelled
+from numerics.simulation.model import build_model
 
 XY, D, DISC = ["x", "y"], [1, 0.25], "x^2 + y^2 < 1"
 SQUARE = Grid(np.array([-1.05, -1.05]), np.array([1.05, 1.05]))
@@ -39,7 +39,7 @@ def test_the_cavity_shows_four_vortices_that_turn_as_the_paths_do(examples):
     swept = sum(turning(paths, np.multiply(q, [0.4, 0.7])) * s for q, (s,) in senses.items())
     assert swept.mean() > 4.5 * swept.std() / np.sqrt(len(swept))
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("$x$", "$y$")
-    assert rendered(ax, "png").startswith(b"\x89PNG")
+    assert render(ax, "png").startswith(b"\x89PNG")
 
 
 def test_a_trap_shows_boltzmanns_density_the_wall_drift_and_no_vortex():
@@ -49,11 +49,11 @@ def test_a_trap_shows_boltzmanns_density_the_wall_drift_and_no_vortex():
 
     extent = np.reshape(ax.images[0].get_extent(), (2, 2))
     grid, P = Grid(*extent.T), np.array(ax.images[0].get_array()).T
-    (x, y), inside = grid.centres, grid.inside(modelled(trap))
+    (x, y), inside = grid.centres, grid.inside(build_model(trap))
     boltzmann = np.exp(-(x**2) - 4 * y**2) * inside
     assert abs(P * inside * grid.cell.prod() - boltzmann / boltzmann.sum()).sum() < 0.03
     # The solver finds none either, when it is not told that there can be none.
-    assert abs(stream_function(modelled(trap), grid, P)).max() < 1e-10
+    assert abs(stream_function(build_model(trap), grid, P)).max() < 1e-10
 
     (arrows,) = (part for part in ax.collections if part.get_gid() == "wall drift")
     angle = np.arctan2(arrows.Y, arrows.X)
@@ -63,14 +63,14 @@ def test_a_trap_shows_boltzmanns_density_the_wall_drift_and_no_vortex():
 
 
 def test_the_current_around_a_hole_is_the_drift_times_the_density():
-    ring = modelled(Problem(XY, [[1, 0.3], [0.3, 0.5]], "0.16 < x^2 + y^2 < 1", ["-y", "x"]))
+    ring = build_model(Problem(XY, [[1, 0.3], [0.3, 0.5]], "0.16 < x^2 + y^2 < 1", ["-y", "x"]))
     psi = stream_function(ring, SQUARE, np.ones((CELLS, CELLS)))
     square = np.clip((SQUARE.corners**2).sum(axis=0), 0.16, 1)
     assert abs(psi - (1 - square) / 2).max() < 0.02 * psi.max()
 
 
 def test_the_density_does_not_fade_at_a_wall():
-    disc, x = modelled(Problem(XY, D, DISC)), np.random.default_rng(1).uniform(-1, 1, (2, 10**6))
+    disc, x = build_model(Problem(XY, D, DISC)), np.random.default_rng(1).uniform(-1, 1, (2, 10**6))
     P = density(disc, SQUARE, x[:, disc.contains(x)], blur=3)
     rim = SQUARE.inside(disc) & (np.hypot(*SQUARE.centres) > 0.98)
     assert P[rim].mean() == pytest.approx(1 / np.pi, rel=0.025)
@@ -86,7 +86,7 @@ def test_without_a_start_only_the_walls_are_drawn():
     ax = wall(Problem(XY, 1, "(x - 30)^2 + y^2 < 100", latex={"x": r"\nonsense{"}))
     assert "no start" in ax.get_title() and not ax.images
     assert 15 < ax.get_xlim()[0] < 20 and 40 < ax.get_xlim()[1] < 45
-    assert rendered(ax, "svg")
+    assert render(ax, "svg")
 
 
 def test_a_picture_needs_two_coordinates(examples):

@@ -8,10 +8,10 @@ from scipy import stats
 
 from derive import Dimer, InputError, Problem, read_formula
 from numerics import simulate
-from numerics.simulation.formulas import evaluated, recorded
+from numerics.simulation.formulas import evaluate_tape, record_tape
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.streams import normals, seeded
-from numerics.simulation.model import modelled
+from numerics.simulation.model import build_model
 from numerics.simulation.potential import has_potential
 
 x, y = sp.symbols("x y")
@@ -60,12 +60,14 @@ def test_tapes_agree_with_sympy(text):
     formula, points = read_formula(text), np.random.default_rng(3).uniform(0.05, 0.95, (2, 300))
     exact = sp.lambdify((x, y), formula, "mpmath")
     expected = [float(exact(*point)) for point in points.T]
-    assert evaluated(recorded([formula], (x, y)), points)[0] == pytest.approx(expected, rel=1e-12)
+    assert evaluate_tape(record_tape([formula], (x, y)), points)[0] == pytest.approx(
+        expected, rel=1e-12
+    )
 
 
 def test_a_function_that_tapes_lack_is_named():
     with pytest.raises(InputError, match=r"cannot evaluate besselj\(0, x\)"):
-        recorded([sp.besselj(0, x)], (x, y))
+        record_tape([sp.besselj(0, x)], (x, y))
 
 
 @pytest.mark.parametrize(
@@ -82,6 +84,6 @@ def test_a_function_that_tapes_lack_is_named():
     ],
 )
 def test_a_potential_is_found_only_where_no_loop_does_work(drift, expected):
-    ring = modelled(Problem(["x", "y"], [1, 0.25], "0.8 < x^2 + y^2 < 1", drift))
+    ring = build_model(Problem(["x", "y"], [1, 0.25], "0.8 < x^2 + y^2 < 1", drift))
     points = np.random.default_rng(4).uniform(-1, 1, (2, 8000))
     assert has_potential(ring, points[:, ring.contains(points)]) is expected

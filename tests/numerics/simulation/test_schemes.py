@@ -8,7 +8,7 @@ from scipy.special import zeta
 from derive import Dimer, Problem, load_problem, single_file
 from numerics import simulate
 from numerics.simulation.ensemble import Ensemble
-from numerics.simulation.model import modelled
+from numerics.simulation.model import build_model
 
 XY, DISC = ["x", "y"], "x^2 + y^2 < 1"
 CM_AND_GAP = ["(x_A + x_B)/2", "x_A - x_B"]
@@ -74,7 +74,7 @@ def test_the_cavity_has_the_steady_state_that_finite_elements_give(examples):
 
 def test_the_cavity_has_the_wall_density_that_finite_elements_give(examples):
     cavity, D = load_problem(examples / "cavity.toml"), np.array([1, 0.25])
-    paths = Ensemble(modelled(cavity), np.array([0.5, 0.1]), 4000, np.random.SeedSequence(3))
+    paths = Ensemble(build_model(cavity), np.array([0.5, 0.1]), 4000, np.random.SeedSequence(3))
     paths.advance(4000, 0.001)
     total = np.zeros(4000)
     for _ in range(1000):
@@ -216,7 +216,7 @@ def test_mirror_fills_the_domain_evenly_after_huge_steps(name, variance):
 def test_mirror_finds_its_way_out_of_every_corner(name):
     problem = TIGHT[name]
     paths = Ensemble(
-        modelled(problem), np.array(problem.start, float), 500, np.random.SeedSequence(0)
+        build_model(problem), np.array(problem.start, float), 500, np.random.SeedSequence(0)
     )
     paths.advance(200, 0.02)
     assert paths.refused == 0

@@ -10,7 +10,7 @@ from numerics.simulation import model
 from numerics.verification import long_times, one_wall, pushes
 from numerics.verification.bias import OVERSHOOT, projected_gap
 from numerics.verification.symbolic import step_checks
-from numerics.verification.verdicts import FALSE_ALARM, judged
+from numerics.verification.verdicts import FALSE_ALARM, compare_estimates
 
 
 def routes(report, id):
@@ -87,12 +87,12 @@ def test_a_step_whose_residual_is_not_zero_fails():
 
 def test_the_limit_on_standard_errors_is_set_by_the_false_alarm_rate():
     assert FALSE_ALARM == 1e-5  # Two-sided, that is 4.417 standard errors for one estimate.
-    assert [judged("", "", z, 1, 0).verdict for z in (4.41, 4.42, np.nan)] == [
+    assert [compare_estimates("", "", z, 1, 0).verdict for z in (4.41, 4.42, np.nan)] == [
         "pass",
         "fail",
         "inconclusive",
     ]
-    assert judged("", "", np.full(100, 4.42), 1, 0).verdict == "pass"
+    assert compare_estimates("", "", np.full(100, 4.42), 1, 0).verdict == "pass"
 
 
 def test_the_projected_gap_has_siegmunds_expansion():

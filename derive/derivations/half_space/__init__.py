@@ -1,0 +1,1 @@
+"""One flat wall and a constant drift, at any time."""

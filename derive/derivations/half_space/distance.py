@@ -1,0 +1,275 @@
+"""The distance from one flat wall in time: its density, and the moments that follow from it.
+
+All is in the shorthands α, F_w and w_0, so one derivation serves every such problem.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    ImmutableMatrix,
+    Limit,
+    Piecewise,
+    Poly,
+    S,
+    exp,
+    expand,
+    factor,
+    factorial,
+    integrate,
+    limit,
+    oo,
+    symbols,
+)
+
+from derive.derivations.half_space.half_line import (
+    F_w,
+    P_hat_tilde,
+    alpha,
+    beta,
+    eta,
+    for_any_force,
+    gamma,
+    green,
+    in_root,
+    in_s,
+    inverse,
+    w,
+    w_0,
+)
+from derive.derivations.no_flux import current, fokker_planck, generator
+from derive.inversion.terms import collect_erfc_terms, like_terms
+from derive.results.step import Step, Steps
+from derive.shorthands import substitute
+from derive.symbols import InternalSymbol, s, t
+
+c, c_hat = InternalSymbol("c", "c(t)"), InternalSymbol("c_hat", r"\hat c(s)")
+L, M, U = InternalSymbol("L", "L(t)"), InternalSymbol("M", "M(t)"), InternalSymbol("U", "U(t)")
+rho = InternalSymbol("rho", r"\rho(w,t)")
+
+_D, _b = ImmutableMatrix([alpha]), ImmutableMatrix([F_w])
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A function of time, its Laplace transform, and the steps that it adds."""
+
+    formula: Expr
+    transform: Expr
+    steps: tuple[Step, ...]
+
+
+@cache
+def coefficients() -> dict[InternalSymbol, Expr]:
+    """Those of the ODE for the distance alone, which are any problem's at k = 0."""
+    Q = P_hat_tilde
+    ode = expand(fokker_planck(_D, _b, Q, [w]) - s * Q)
+    robin = expand(-2 * current(_D, _b, Q, [w])[0])
+    return {beta: ode.coeff(Q.diff(w)), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
+
+
+@cache
+def marginal() -> tuple[Expr, Expr]:
+    """The transform of the distance's density, before the start and beyond it, in the root."""
+    solution = green(S.One)
+    known = [*reversed(solution.shorthands.items()), *coefficients().items()]
+    near, far = (collect_erfc_terms(in_root(P.subs(known))) for P in (solution.near, solution.far))
+    return near, far
+
+
+@cache
+def wall_transform() -> Kernel:
+    transform = in_s(collect_erfc_terms(marginal()[0].subs(w, 0)))
+    steps = Steps("The density at the wall")
+    steps.add(
+        "wall transform",
+        "The density at the wall, $c(t)$, is $P$ at $w=0$ integrated along the wall. Its "
+        "transform is therefore the solution at $k=0$ and $w=0$:",
+        (c_hat, transform),
+        check=lambda: _moment_residual(0, S.One),
+    )
+    return Kernel(transform, transform, tuple(steps))
+
+
+@cache
+def wall_density() -> Kernel:
+    transform = wall_transform().transform
+    formula, inversion = inverse(in_root(transform))
+    steps = Steps(inversion[0].topic)
+    steps.add(
+        "wall density",
+        "Together they give the density at the wall. It holds for either sign of $F_w$, for "
+        "$F_w=0$, and for a start on the wall.",
+        (c, formula),
+        check=lambda: formula - distance_density()[0].subs(w, 0),
+    )
+    return Kernel(formula, transform, (*inversion, *steps))
+
+
+@cache
+def toward_the_wall() -> tuple[Step, ...]:
+    steps = Steps(wall_density().steps[-1].topic)
+    steps.add(
+        "toward",
+        "When the drift points at the wall, $F_w<0$, this reads",
+        (c, substitute(wall_density().formula, {F_w: -Abs(F_w)})),
+    )
+    return tuple(steps)
+
+
+@cache
+def limits() -> tuple[Step, ...]:
+    """Those of c(t) for F_w < 0 and w_0 > 0, from its transform; checked on c(t) itself."""
+    density, (force, start, rate, time) = wall_density(), symbols(":4", cls=Dummy, positive=True)
+    signed, back = {F_w: -force, w_0: start}, {force: Abs(F_w), start: w_0}
+    formula, transform = substitute(density.formula, signed), density.transform.subs(signed)
+    early, late = (limit((s * transform).subs(s, rate), rate, end) for end in (oo, 0))
+
+    steps = Steps(density.steps[-1].topic)
+    steps.add(
+        "early",
+        r"The limits of $s\hat c(s)$ are those of $c(t)$. A start off the wall leaves it empty "
+        "at first,",
+        (Limit(c, t, 0), early.xreplace(back)),
+        check=lambda: limit(formula.subs(t, time), time, 0) - early,
+    )
+    steps.add(
+        "late",
+        "and in the end the drift and the diffusion balance:",
+        (Limit(c, t, oo), late.xreplace(back)),
+        check=lambda: limit(formula.subs(t, time), time, oo) - late,
+    )
+    return tuple(steps)
+
+
+@cache
+def local_time() -> Kernel:
+    transform = alpha * wall_density().transform / s
+    formula = for_any_force(in_root(transform))
+    steps = Steps("Moments")
+    steps.add(
+        "local time",
+        r"The mean local time, the wall's push up to time $t$, grows at the rate $\alpha c(t)$. "
+        r"Inverting $\alpha\hat c(s)/s$ in the same way gives",
+        (L, formula),
+        check=lambda: _integral_residuals(formula, alpha * wall_density().formula),
+    )
+    return Kernel(formula, transform, tuple(steps))
+
+
+@cache
+def spread() -> tuple[dict[InternalSymbol, Expr], tuple[Step, ...]]:
+    """The definitions of M and of U, by which the wall changes the variance of the distance."""
+    integral = for_any_force(in_root(local_time().transform / s))
+    mean = moment(w_0, generator(_D, _b, w, [w]) + alpha * c)
+    square = moment(w_0**2, generator(_D, _b, w**2, [w]).subs(w, mean))
+    change = expand(square - mean**2 - 2 * alpha * t).collect([L, M], factor)
+
+    steps = Steps("Moments")
+    steps.add(
+        "distance moments",
+        "The balance law with $g=w$ and $g=w^2$ gives the first two moments of the distance,",
+        (InternalSymbol("<w>", r"\langle w\rangle"), mean),
+        (InternalSymbol("<w^2>", r"\langle w^2\rangle"), square),
+        check=lambda: [_moment_residual(1, mean), _moment_residual(2, square)],
+    )
+    steps.add(
+        "integral",
+        r"where $M(t)=\int_0^t L\,dt$ is the inverse of $\alpha\hat c(s)/s^2$:",
+        (M, integral),
+        check=lambda: _integral_residuals(integral, local_time().formula),
+    )
+    steps.add(
+        "spread",
+        r"The variance of the distance is thus the free $2\alpha t$ plus",
+        (U, change),
+    )
+    return {M: integral, U: change}, tuple(steps)
+
+
+@cache
+def share_lost() -> Expr:
+    """Without drift ⟨w²⟩ grows freely, so the wall takes ⟨w⟩² = L² from the variance 2αt."""
+    transform = in_root(alpha * wall_transform().transform / s).subs(w_0, 0)
+    return inverse(transform, S.Zero)[0] ** 2 / (2 * alpha * t)
+
+
+def moment(start: Expr, rate: Expr) -> Expr:
+    """A mean at time t, from its first value and its rate, which is linear in c and L."""
+    rate = expand(rate)
+    free = integrate(rate.subs({c: 0, L: 0}), t)
+    return start + free + factor(rate.coeff(c) / alpha) * L + rate.coeff(L) * M
+
+
+@cache
+def distance_density() -> tuple[Expr, tuple[Step, ...]]:
+    near, far = marginal()
+    formula = _with_squares(inverse(far)[0])
+
+    def residuals() -> list[Expr]:
+        beyond = inverse(collect_erfc_terms(-_antiderivative(far)))[0]
+        return [
+            formula - inverse(near)[0],
+            formula.diff(t) - fokker_planck(_D, _b, formula, [w]),
+            current(_D, _b, formula, [w])[0].subs(w, 0),
+            beyond.diff(w) + formula,
+            beyond.subs(w, 0) - 1,
+        ]
+
+    steps = Steps("The density in time")
+    steps.add(
+        "distance density",
+        "At $k=0$ the solution is the transform of the density of the distance. Its two pieces "
+        "invert to one function, which obeys the equation and the wall condition and has mass 1:",
+        (rho, formula),
+        check=residuals,
+    )
+    return formula, tuple(steps)
+
+
+def _with_squares(density: Expr) -> Expr:
+    """Each Gaussian's exponent as a perfect square, plus what is left of it."""
+
+    def completed(exponent: Expr) -> Expr:
+        square = -((w - w_0 - F_w * t) ** 2) / (4 * alpha * t)
+        return square + factor(exponent - square) if exponent.has(t) else exponent
+
+    return Add(*(k * exp(completed(e)) * tail for (e, tail), k in like_terms(density).items()))
+
+
+def _antiderivative(exponentials: Expr) -> Expr:
+    return Add(*(k * exp(e) / e.diff(w) for (e, _), k in like_terms(exponentials).items()))
+
+
+def _moment_residual(n: int, moment: Expr) -> Expr:
+    """The transform of ⟨wⁿ⟩ by integrating the density by parts, less that of `moment`."""
+    primitives = []
+    for density in marginal():
+        total = S.Zero
+        for j in range(n + 1):
+            density = _antiderivative(density)
+            total += (-1) ** j * (w**n).diff(w, j) * density
+        primitives.append(total)
+    inner, outer = primitives
+    transform = Add(
+        *(k * factorial(j) / s ** (j + 1) for (j,), k in Poly(moment.subs({L: 0, M: 0}), t).terms())
+    )
+    transform += (moment.diff(L) + moment.diff(M) / s) * alpha * wall_transform().transform / s
+    return (inner - outer).subs(w, w_0) - inner.subs(w, 0) - in_root(transform)
+
+
+def _integral_residuals(integral: Piecewise, rate: Expr) -> list[Expr]:
+    """With F_w = 0 and without: the slope is the rate, and each term starts from zero."""
+    (weak, _), (general, _) = integral.args
+    general_rate = rate.args[-1].expr if rate.is_Piecewise else rate
+    time, start = symbols(":2", cls=Dummy, positive=True)
+    terms = (exp(e) * tail for f in (weak, general) for e, tail in like_terms(f))
+    return [
+        weak.diff(t) - rate.subs(F_w, 0),
+        general.diff(t) - general_rate,
+        *(limit(term.subs({t: time, w_0: start}), time, 0) for term in terms),
+    ]

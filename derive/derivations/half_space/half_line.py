@@ -1,0 +1,152 @@
+"""The distance w from a flat wall: its ODE in Laplace space, and the way back to time.
+
+Everything here is in shorthands, so it serves every problem with one flat wall.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+from sympy import (
+    Dummy,
+    Eq,
+    Expr,
+    Piecewise,
+    S,
+    Symbol,
+    exp,
+    expand,
+    factor,
+    oo,
+    roots,
+    sqrt,
+)
+
+from derive.inversion.fractions import invert_in_root
+from derive.inversion.terms import collect_erfc_terms, like_terms
+from derive.results.step import Step, Steps
+from derive.symbols import InternalSymbol, s, unknown_function
+
+alpha, w_0 = InternalSymbol("alpha", positive=True), InternalSymbol("w_0", real=True)
+F_w, w = InternalSymbol("F_w", real=True), InternalSymbol("w", real=True)
+beta, gamma, eta = InternalSymbol("beta"), InternalSymbol("gamma"), InternalSymbol("eta")
+r_plus, r_minus = InternalSymbol("r_plus", "r_+"), InternalSymbol("r_minus", "r_-")
+q, A = InternalSymbol("q"), InternalSymbol("A")
+root = InternalSymbol("p", positive=True)
+
+P_hat_tilde = unknown_function("P_hat_tilde", r"\hat{\tilde P}")(w)
+
+
+@dataclass(frozen=True)
+class Green:
+    """The solution on either side of the start, and the shorthands in it."""
+
+    near: Expr
+    far: Expr
+    shorthands: dict[InternalSymbol, Expr]
+    steps: tuple[Step, ...]
+
+
+@cache
+def green(source: Expr) -> Green:
+    """Solve α P'' + β P' + γ P = -source δ(w - w_0), with 2α P' + η P = 0 at the wall."""
+
+    def ode(P: Expr) -> Expr:
+        return alpha * P.diff(w, 2) + beta * P.diff(w) + gamma * P
+
+    def robin(P: Expr) -> Expr:
+        return (2 * alpha * P.diff(w) + eta * P).subs(w, 0)
+
+    r, C = Dummy(), Dummy()
+    rates = roots(expand(ode(exp(r * w)) / exp(r * w)), r)
+    falling, rising = sorted(rates, key=lambda rate: rate.subs({alpha: 1, beta: 0, gamma: -1}))
+    near = A * (exp(r_minus * w) - q * exp(r_plus * w))
+    ratio = _solved(robin(near), q)
+    far = _solved((near - C * exp(r_minus * w)).subs(w, w_0), C) * exp(r_minus * w)
+    # Only the highest derivative can balance a delta function.
+    highest = ode(P_hat_tilde).coeff(P_hat_tilde.diff(w, 2))
+    jump = collect_erfc_terms(highest * (far - near).diff(w).subs(w, w_0))
+    amplitude = source * collect_erfc_terms(_solved(jump + 1, A))
+    near, far = (
+        A * exp(r_minus * w) * collect_erfc_terms(P / A * exp(-r_minus * w)) for P in (near, far)
+    )
+    shorthands = {r_plus: factor(rising), r_minus: factor(falling), q: ratio, A: amplitude}
+
+    def known(expr: Expr) -> Expr:
+        return expr.subs(list(reversed(shorthands.items())))
+
+    slopes = InternalSymbol("jump_of_P_w", r"[\partial_w\hat{\tilde P}]_{w_0^-}^{w_0^+}")
+    steps = Steps("Solution in Fourier-Laplace space")
+    steps.add(
+        "jump",
+        "The solution is continuous at the start, where the delta function makes its slope jump:",
+        (highest * slopes, -source),
+    )
+    steps.add(
+        "rates",
+        "Elsewhere it is made of exponentials, whose rates solve the characteristic equation. For "
+        r"$\operatorname{Re}s>0$ and either sign of $F_w$, only $r_-$ has a negative real part.",
+        (r_plus, shorthands[r_plus]),
+        (r_minus, shorthands[r_minus]),
+        check=lambda: [known(ode(exp(rate * w))) for rate in (r_plus, r_minus)],
+    )
+    steps.add(
+        "decay",
+        "Beyond the start we keep $r_-$ alone, so that the solution dies out far from the wall:",
+        (InternalSymbol("P(w -> oo)", r"\lim_{w\to\infty}\hat{\tilde P}"), _far_away(far)),
+        check=lambda: far.diff(w) - r_minus * far,
+    )
+    steps.add(
+        "ratio",
+        "Between the wall and the start both rates occur. The wall condition sets their ratio,",
+        (q, ratio),
+        check=lambda: robin(near).subs(q, ratio),
+    )
+    steps.add(
+        "solution",
+        "and continuity at the start joins the two pieces:",
+        (P_hat_tilde, Piecewise((near, w <= w_0), (far, True))),
+        check=lambda: [known(ode(near)), known(ode(far)), (near - far).subs(w, w_0)],
+    )
+    steps.add(
+        "amplitude",
+        "The jump in slope fixes the amplitude:",
+        (A, amplitude),
+        check=lambda: (alpha * (far - near).diff(w).subs(w, w_0) + source).subs(A, amplitude),
+    )
+    return Green(near, far, shorthands, tuple(steps))
+
+
+def in_root(transform: Expr) -> Expr:
+    """A transform as a function of the root p = √(F_w² + 4αs) alone."""
+    return transform.subs(s, (root**2 - F_w**2) / (4 * alpha)).replace(
+        lambda e: e.is_Pow and not e.exp.is_Integer, lambda e: expand(e.base) ** e.exp
+    )
+
+
+def in_s(transform: Expr) -> Expr:
+    return transform.subs(root, sqrt(F_w**2 + 4 * alpha * s))
+
+
+@cache
+def inverse(transform: Expr, force: Expr = F_w) -> tuple[Expr, tuple[Step, ...]]:
+    """Invert a function of the root, term by term, with `force` in the place of F_w."""
+    total: Expr = S.Zero
+    steps: tuple[Step, ...] = ()
+    for (exponent, _), R in like_terms(transform.subs(F_w, force)).items():
+        distance = factor(-exponent.diff(root))
+        part, steps = invert_in_root(R, root, 4 * alpha, force**2, distance)
+        total += exp(exponent.subs(root, 0)) * part
+    return collect_erfc_terms(total), steps
+
+
+def for_any_force(transform: Expr) -> Expr:
+    """The inverse, with a case of its own for F_w = 0, where two poles merge."""
+    return Piecewise((inverse(transform, S.Zero)[0], Eq(F_w, 0)), (inverse(transform)[0], True))
+
+
+def _solved(linear: Expr, x: Symbol) -> Expr:
+    return factor(-linear.subs(x, 0) / linear.diff(x))
+
+
+def _far_away(P: Expr) -> Expr:
+    return P.subs(r_minus, -Dummy(positive=True)).subs(w, oo)

@@ -1,0 +1,1 @@
+"""Flat walls with independent normals and a constant drift, at long times."""

@@ -1,0 +1,1 @@
+"""Formulas and steps as LaTeX, Markdown and text."""

@@ -1,0 +1,49 @@
+"""One result as LaTeX."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sympy import Tuple
+
+from derive.formula import Equation, Formula
+from derive.model.system import System
+from derive.printing.lines import lines
+from derive.printing.notation import Notation
+from derive.printing.printer import Printer
+from derive.shorthands import shorthands_in
+
+SCREEN = 520  # The width of a notebook's cell, in points.
+
+
+def result_latex(formula: Formula, system: System, symbols: Mapping[Any, str] | None = None) -> str:
+    tex = Printer(Notation(system, symbols))
+    return f"{tex(formula.symbol)} = {tex(formula.value)}"
+
+
+def annotated_latex(formula: Formula, system: System) -> str:
+    """The equation, under comments that define its shorthands and give its conditions."""
+    tex = Printer(Notation(system))
+    comments = [f"{tex(x)} = {tex(value)}" for x, value, _ in definitions(formula)]
+    comments += [f"holds for {tex(condition)}" for condition in formula.conditions]
+    return "".join(f"% {' '.join(comment.split())}\n" for comment in comments) + result_latex(
+        formula, system
+    )
+
+
+def result_display(formula: Formula, system: System) -> str:
+    """The equation with its shorthands and conditions, for a notebook."""
+    tex = Printer(Notation(system))
+    equations = [Equation(formula.symbol, formula.value), *reversed(definitions(formula))]
+    rows = lines(equations, tex, SCREEN)
+    if formula.conditions:
+        rows.append(r"&\text{for}\ " + r",\ ".join(map(tex, formula.conditions)))
+    return aligned(rows)
+
+
+def definitions(formula: Formula) -> list[Equation]:
+    shown = Tuple(formula.value, *formula.conditions)
+    return [Equation(*pair) for pair in shorthands_in(shown, formula.shorthands).items()]
+
+
+def aligned(rows: list[str]) -> str:
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"

@@ -1,0 +1,107 @@
+"""Numbers, formulas, vectors and tensors as people pass them, made exact SymPy."""
+
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from numbers import Number
+from typing import Any
+
+from sympy import Expr, Float, ImmutableMatrix, MatrixBase, Rational, S, Symbol, diag, eye
+
+from derive.errors import InputError
+from derive.reading.formula import read_formula
+
+
+def read_scalar(value: Any, key: str, symbols: Mapping[str, Symbol] | None = None) -> Expr:
+    """One finite, real number or formula. A decimal is the rational that it spells."""
+    if isinstance(value, str):
+        try:
+            value = substitute_by_name(read_formula(value), symbols or {})
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from error
+    elif hasattr(value, "item") and getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Expr | Number) or is_list(value):
+        raise InputError(f"{key} must be a number or a formula, not {value!r}.")
+    if not isinstance(value, Expr):
+        try:
+            value = Rational(str(value))
+        except (TypeError, ValueError):
+            raise InputError(f"{key} must be a finite real number, not {value}.") from None
+    value = value.xreplace({x: _decimal(x) for x in value.atoms(Float)})
+    infinite = value.has(S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
+    if infinite or (value.is_number and value.is_extended_real is False):
+        raise InputError(f"{key} must be a finite real number, not {value}.")
+    return value
+
+
+def read_vector(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
+    found = [read_scalar(value, key, symbols) for value in as_list(values)]
+    if len(found) != size:
+        raise InputError(
+            f"{key} = {found} has {len(found)} entries, but there are {size} coordinates."
+            + _comma_hint(found, size)
+        )
+    return ImmutableMatrix(found)
+
+
+def read_tensor(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
+    """A matrix; a list means a diagonal, and one entry a multiple of the identity."""
+    rows = values.tolist() if isinstance(values, MatrixBase) else as_list(values)
+    if not any(map(is_list, rows)):
+        if len(rows) == 1:
+            return ImmutableMatrix(read_scalar(rows[0], key, symbols) * eye(size))
+        return ImmutableMatrix(diag(*read_vector(rows, key, size, symbols)))
+    matrix = [[read_scalar(value, key, symbols) for value in as_list(row)] for row in rows]
+    if len(matrix) != size or any(len(row) != size for row in matrix):
+        raise InputError(
+            f"{key} = {matrix} must have {size} rows of {size} entries, one for each coordinate."
+            + _comma_hint(max(matrix, key=len), size)
+        )
+    return ImmutableMatrix(matrix)
+
+
+def is_list(values: Any) -> bool:
+    if isinstance(values, str | Mapping) or getattr(values, "ndim", None) == 0:
+        return False
+    return isinstance(values, Iterable | MatrixBase)
+
+
+def as_list(values: Any) -> list[Any]:
+    return list(values) if is_list(values) else [values]
+
+
+def entries(formula: Any) -> list[Expr]:
+    """Those of a matrix, row by row; a scalar is its own."""
+    return list(formula) if formula.is_Matrix else [formula]
+
+
+def substitute_by_name(expr: Any, symbols: Mapping[str, Symbol]) -> Any:
+    """`expr` with each symbol replaced by the one of its name in `symbols`, if there is one."""
+    return expr.xreplace({x: symbols[x.name] for x in expr.free_symbols if x.name in symbols})
+
+
+def symbols_in(values: Any) -> set[Symbol]:
+    """The symbols of all SymPy objects in arbitrarily nested lists."""
+    if hasattr(values, "free_symbols"):
+        return set(values.free_symbols)
+    return set().union(*map(symbols_in, values)) if is_list(values) else set()
+
+
+def format_value(value: Expr) -> str:
+    """A value as a message should quote it."""
+    if not value.is_number or (value.is_Integer and abs(value) < 10**20):
+        return str(value)
+    number = complex(value).real
+    return f"{number:.12g}" if 1e-300 < abs(number) < 1e300 else str(value.evalf(12))
+
+
+def _comma_hint(entries: list[Expr], size: int) -> str:
+    """[0,5, 1] has three entries."""
+    pairs = [(a, b) for a, b in pairwise(entries) if a.is_Integer and b.is_Integer and b > 0]
+    if len(entries) <= size or not pairs:
+        return ""
+    return " If {0},{1} has a decimal comma, write {0}.{1}.".format(*pairs[0])
+
+
+def _decimal(x: Float) -> Rational:
+    return Rational(repr(float(x)) if x._prec <= 53 else str(x))

@@ -1,0 +1,1 @@
+"""What a derivation returns: steps, results, and documents made of them."""
