@@ -7,7 +7,7 @@ from sympy import Tuple
 
 from derive.formula import Equation, Formula
 from derive.model.system import System
-from derive.printing.lines import lines
+from derive.printing.lines import break_lines
 from derive.printing.notation import Notation
 from derive.printing.printer import Printer
 from derive.shorthands import shorthands_in
@@ -16,6 +16,7 @@ SCREEN = 520  # The width of a notebook's cell, in points.
 
 
 def result_latex(formula: Formula, system: System, symbols: Mapping[Any, str] | None = None) -> str:
+    """The bare equation. `symbols` gives the user's own LaTeX for any of its symbols."""
     tex = Printer(Notation(system, symbols))
     return f"{tex(formula.symbol)} = {tex(formula.value)}"
 
@@ -34,16 +35,18 @@ def result_display(formula: Formula, system: System) -> str:
     """The equation with its shorthands and conditions, for a notebook."""
     tex = Printer(Notation(system))
     equations = [Equation(formula.symbol, formula.value), *reversed(definitions(formula))]
-    rows = lines(equations, tex, SCREEN)
+    rows = break_lines(equations, tex, SCREEN)
     if formula.conditions:
         rows.append(r"&\text{for}\ " + r",\ ".join(map(tex, formula.conditions)))
     return aligned(rows)
 
 
 def definitions(formula: Formula) -> list[Equation]:
+    """The definitions of the shorthands that a formula uses, each after those that it uses."""
     shown = Tuple(formula.value, *formula.conditions)
     return [Equation(*pair) for pair in shorthands_in(shown, formula.shorthands).items()]
 
 
 def aligned(rows: list[str]) -> str:
+    """Rows as one `aligned` environment."""
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"

@@ -8,6 +8,7 @@ from derive.printing.sections import Paragraph, sections
 
 
 def derivation_markdown(derivation: Sequence[Paragraph], system: System | None) -> str:
+    """A heading for each topic, and the equations between `$$`."""
     parts = []
     for topic, passages in sections(derivation, system, SCREEN).items():
         parts.append(f"## {topic}")

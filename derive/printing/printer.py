@@ -10,20 +10,22 @@ from sympy.printing.latex import LatexPrinter
 from derive.printing.notation import Notation
 from derive.symbols import InternalSymbol, t
 
-_APART = (exp, erfc, DiracDelta, Derivative, AppliedUndef)
+_FUNCTIONS_BEHIND = (exp, erfc, DiracDelta, Derivative, AppliedUndef)
 
 
 @dataclass(frozen=True)
 class Product:
     """A product as a fraction, and the functions that stand behind the fraction."""
 
-    negative: bool
+    sign: str
     top: list[Expr]
     bottom: list[Expr]
     behind: list[Expr]
 
 
 class Printer(LatexPrinter):
+    """Turns SymPy into LaTeX when it is called."""
+
     def __init__(self, notation: Notation) -> None:
         super().__init__({"inv_trig_style": "full", "ln_notation": True})
         self.notation = notation
@@ -32,6 +34,7 @@ class Printer(LatexPrinter):
         return self._print(expr)
 
     def factor(self, expr: Expr) -> str:
+        """A factor of a product, in brackets if it is a sum."""
         return rf"\left({self(expr)}\right)" if expr.is_Add else self(expr)
 
     def fraction(self, top: list[Expr], bottom: list[Expr]) -> str:
@@ -56,14 +59,18 @@ class Printer(LatexPrinter):
     def _print_Mul(self, expr: Expr) -> str:
         parts = product(expr)
         fraction, behind = self.fraction(parts.top, parts.bottom), self._side_by_side(parts.behind)
-        return "-" * parts.negative + (r"\,".join(filter(None, (fraction, behind))) or "1")
+        return parts.sign + (r"\,".join(filter(None, (fraction, behind))) or "1")
 
     def _print_Pow(self, expr: Pow) -> str:
         if expr.exp.is_Rational and expr.exp < 0:
             return self._print_Mul(expr)
         if expr.exp is S.Half:
             return rf"\sqrt{{{self(expr.base)}}}"
-        if expr.base.is_Function and expr.exp.is_Integer and not isinstance(expr.base, _APART):
+        if (
+            expr.base.is_Function
+            and expr.exp.is_Integer
+            and not isinstance(expr.base, _FUNCTIONS_BEHIND)
+        ):
             return super()._print_Pow(expr)
         base = self(expr.base)
         bare = (expr.base.is_Symbol or expr.base is S.Pi or base.isdigit()) and "^" not in base
@@ -84,7 +91,7 @@ class Printer(LatexPrinter):
         return super()._print_Function(expr, exp)
 
     def _print_Derivative(self, expr: Derivative) -> str:
-        orders = ((self(x), f"^{{{n}}}" * (n != 1)) for x, n in expr.variable_count)
+        orders = ((self(x), "" if n == 1 else f"^{{{n}}}") for x, n in expr.variable_count)
         return "".join(rf"\partial_{{{x}}}{n}" for x, n in orders) + self(expr.expr)
 
     def _print_Limit(self, expr: Any) -> str:
@@ -106,7 +113,7 @@ class Printer(LatexPrinter):
 
 def signed_terms(expr: Expr) -> list[tuple[str, Expr]]:
     """The terms without their signs. Simple ones come first, and the very first is positive."""
-    terms = sorted(expr.as_ordered_terms(), key=_weight)
+    terms = sorted(expr.as_ordered_terms(), key=_term_order)
     signed = [("-", -x) if x.as_coeff_Mul()[0] < 0 else ("+", x) for x in terms]
     lead = next((pair for pair in signed if pair[0] == "+"), signed[0])
     signed.remove(lead)
@@ -114,6 +121,7 @@ def signed_terms(expr: Expr) -> list[tuple[str, Expr]]:
 
 
 def product(expr: Expr) -> Product:
+    """Sort the factors of a product into a numerator, a denominator and trailing functions."""
     number, rest = expr.as_coeff_Mul()
     top: list[Expr] = []
     bottom: list[Expr] = []
@@ -127,32 +135,38 @@ def product(expr: Expr) -> Product:
             below //= base  # √2/2 is 1/√2.
             bottom.append(x)
         elif x is not S.One:
-            (behind if _stands_apart(base) else top).append(x)
-    top, bottom = ([n] * (n != 1) + _ordered(side) for n, side in ((above, top), (below, bottom)))
-    return Product(bool(number < 0), top, bottom, sorted(behind, key=_weight))
+            (behind if _goes_behind_fraction(base) else top).append(x)
+    top, bottom = (
+        ([] if n == 1 else [n]) + _order_factors(side)
+        for n, side in ((above, top), (below, bottom))
+    )
+    return Product("-" if number < 0 else "", top, bottom, sorted(behind, key=_term_order))
 
 
 def _table(kind: str, rows: list[list[str]]) -> str:
-    """With fractions at full size, and room for them."""
+    """A matrix or a list of cases, with fractions at full size and room for them."""
     cells = [" & ".join(row).replace(r"\frac", r"\dfrac") for row in rows]
     gap = r" \\[3ex] " if any(r"\dfrac" in row for row in cells) else r" \\ "
     return rf"\begin{{{kind}}} {gap.join(cells)} \end{{{kind}}}"
 
 
-def _stands_apart(x: Expr) -> bool:
+def _goes_behind_fraction(x: Expr) -> bool:
     if x.is_Add:
-        return x.has(*_APART)
-    return isinstance(x, _APART) or (isinstance(x, InternalSymbol) and x.tex.endswith(")"))
+        return x.has(*_FUNCTIONS_BEHIND)
+    return isinstance(x, _FUNCTIONS_BEHIND) or (
+        isinstance(x, InternalSymbol) and x.tex.endswith(")")
+    )
 
 
-def _weight(x: Expr) -> tuple[int, ...]:
+def _term_order(x: Expr) -> tuple[int, ...]:
+    """A sort key that puts simple terms first."""
     order = max((d.derivative_count for d in x.atoms(Derivative)), default=0)
-    of_time = any(_stands_apart(y) for y in x.atoms(InternalSymbol))
+    of_time = any(_goes_behind_fraction(y) for y in x.atoms(InternalSymbol))
     letters = len(Mul.make_args(x.as_coeff_Mul()[1]))
     return x.has(AppliedUndef), -order, x.has(erfc), of_time, x.has(exp), x.has(t), letters
 
 
-def _ordered(factors: list[Expr]) -> list[Expr]:
+def _order_factors(factors: list[Expr]) -> list[Expr]:
     """Constants, symbols, t, and then the rest. Roots of positive things share one radical."""
     roots = [x for x in factors if x.is_Pow and x.exp is S.Half]
     merged = [x for x in roots if x.base.is_positive or x.base == t]

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from derive.formula import Equation
 from derive.model.system import System
-from derive.printing.lines import lines
+from derive.printing.lines import break_lines
 from derive.printing.notation import Notation, with_bold
 from derive.printing.printer import Printer
 
@@ -23,7 +23,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Passage:
-    """`numbers` are the paper's for this step, if it has any, and otherwise one of our own."""
+    """A typeset step. Its `numbers` are those of the paper, or else one of our own."""
 
     step: Paragraph
     sentence: str
@@ -34,6 +34,7 @@ class Passage:
 def sections(
     derivation: Sequence[Paragraph], system: System | None, room: float
 ) -> dict[str, list[Passage]]:
+    """Typeset and number the steps of each topic, in lines no wider than `room` points."""
     tex, topics = Printer(Notation(system)), by_topic(derivation)
     laid_out: dict[str, list[Passage]] = {topic: [] for topic in topics}
     count = 0
@@ -43,12 +44,13 @@ def sections(
             count += bool(step.equations) and not numbers
             numbers = numbers or [f"D{count}"]
             stop = "," if after and after.sentence[0].islower() else "."
-            rows = lines(step.equations, tex, room, stop) if step.equations else []
+            rows = break_lines(step.equations, tex, room, stop) if step.equations else []
             laid_out[topic].append(Passage(step, with_bold(step.sentence), rows, numbers))
     return laid_out
 
 
 def by_topic(derivation: Sequence[Paragraph]) -> dict[str, list[Paragraph]]:
+    """The steps of each topic, with the topics in the order of their first steps."""
     topics: dict[str, list[Paragraph]] = {}
     for step in derivation:
         topics.setdefault(step.topic, []).append(step)

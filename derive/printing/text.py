@@ -17,6 +17,8 @@ from derive.printing.sections import Paragraph, by_topic, numbers_of
 
 
 class Text(StrPrinter):
+    """Turns SymPy into plain text when it is called."""
+
     def __init__(self, notation: Notation) -> None:
         super().__init__()
         self.notation = notation
@@ -48,6 +50,7 @@ class Text(StrPrinter):
 
 
 def result_text(formula: Formula, system: System, notes: Sequence[str] = ()) -> str:
+    """The equation, with its shorthands, conditions and notes below it."""
     text = Text(Notation(system))
     lines = [text.equation(Equation(formula.symbol, formula.value))]
     for n, equation in enumerate(reversed(definitions(formula))):
@@ -64,6 +67,7 @@ def stated_conditions(formula: Formula, system: System) -> str:
 
 
 def derivation_text(derivation: Sequence[Paragraph], system: System | None) -> str:
+    """The steps under their headings, for a terminal."""
     text, parts = Text(Notation(system)), []
     for topic, steps in by_topic(derivation).items():
         parts.append(f"{topic}\n{'-' * len(topic)}")

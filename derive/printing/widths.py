@@ -17,11 +17,12 @@ _SCRIPT = 0.78
 
 
 def width(tex: str) -> float:
-    return _group(iter(_TOKEN.findall(tex)), spaced=True)
+    """The estimated width of LaTeX mathematics, in points."""
+    return _group_width(iter(_TOKEN.findall(tex)), spaced=True)
 
 
-def _group(tokens: Iterator[str], spaced: bool) -> float:
-    """Up to the next closing brace or the end of a table, whose columns are as wide as needed."""
+def _group_width(tokens: Iterator[str], spaced: bool) -> float:
+    """The width up to the closing brace, or that of a table up to its end."""
     columns, column, cell = {0: 0.0}, 0, 0.0
     for token in tokens:
         if token == "}" or token.startswith(r"\end"):
@@ -29,20 +30,20 @@ def _group(tokens: Iterator[str], spaced: bool) -> float:
         if token in ("&", "\\\\"):
             column, cell = column + 1 if token == "&" else 0, 0.0
         else:
-            cell += _item(token, tokens, spaced)
+            cell += _token_width(token, tokens, spaced)
         columns[column] = max(columns.get(column, 0.0), cell)
     return sum(columns.values()) + 10 * (len(columns) - 1)
 
 
-def _item(token: str, tokens: Iterator[str], spaced: bool) -> float:
+def _token_width(token: str, tokens: Iterator[str], spaced: bool) -> float:
     if token == "{":
-        return _group(tokens, spaced)
+        return _group_width(tokens, spaced)
     if token.startswith(r"\begin"):
-        return 22 + _group(tokens, spaced)
+        return 22 + _group_width(tokens, spaced)
     if token in ("^", "_"):
-        return 0.5 + _SCRIPT * _item(next(tokens, ""), tokens, spaced=False)
+        return 0.5 + _SCRIPT * _token_width(next(tokens, ""), tokens, spaced=False)
     if token in (r"\frac", r"\dfrac"):
-        return 4 + max(_item(next(tokens, ""), tokens, spaced) for _ in range(2))
+        return 4 + max(_token_width(next(tokens, ""), tokens, spaced) for _ in range(2))
     if token in _SIGNS:
         return 13.0 if spaced else 8.0
     if token in _NOTHING:

@@ -20,6 +20,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 
 
 def document(derivation: Derivation) -> str:
+    """A complete LaTeX file."""
     problem = derivation.problem
     title = rf"\section*{{Derivations: {escape_latex(problem.name) if problem else 'steps'}}}"
     introduction = "Each equation below was computed from the statement of the problem."
@@ -33,6 +34,7 @@ def document(derivation: Derivation) -> str:
 
 
 def fragment(derivation: Derivation) -> str:
+    """LaTeX without a preamble, narrow enough for one column of a journal."""
     return "% Needs amsmath.\n" + _body(derivation, COLUMN)
 
 

@@ -23,18 +23,18 @@ def run_in_background(job: Callable[[], Outcome]) -> Iterator[Callable[[], Outco
     Should the other process fail, the job is done here, where its errors can be seen.
     """
     with TemporaryDirectory() as folder:
-        parcel = Path(folder, "parcel")
-        parcel.write_bytes(pickle.dumps(job))
-        other = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, parcel],
+        exchange = Path(folder, "exchange")
+        exchange.write_bytes(pickle.dumps(job))
+        worker = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, exchange],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
             stderr=subprocess.DEVNULL,
         )
         try:
-            yield lambda: job() if other.wait() else pickle.loads(parcel.read_bytes())
+            yield lambda: job() if worker.wait() else pickle.loads(exchange.read_bytes())
         finally:
-            other.kill()
-            other.wait()
+            worker.kill()
+            worker.wait()
 
 
 if __name__ == "__main__":

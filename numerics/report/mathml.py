@@ -6,6 +6,7 @@ from html import escape, unescape
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
+from markupsafe import Markup
 
 # A user's LaTeX could set any attribute, such as a link or a style. Only layout gets through.
 _LAYOUT = {
@@ -15,28 +16,20 @@ _LAYOUT = {
 
 
 @lru_cache(maxsize=4096)
-def mathml(tex: str, display: bool = True) -> str:
+def mathml(tex: str, display: bool = True) -> Markup:
+    """A `<math>` element; or the LaTeX as code, if it cannot be converted."""
     try:
         tree = convert_to_element(_for_the_converter(tex))
     except Exception:  # The converter has an exception class for each fault, and no common base.
-        return f"<code>{escape(tex)}</code>"
-    style = ' displaystyle="true"' * display
-    return f"<math{style}>{''.join(map(_written, tree))}</math>"
+        return Markup("<code>{}</code>").format(tex)
+    style = ' displaystyle="true"' if display else ""
+    return Markup(f"<math{style}>{''.join(map(_serialise, tree))}</math>")
 
 
-def sentence(text: str) -> str:
-    """Text with `$math$` in it."""
+def sentence(text: str) -> Markup:
+    """Text with `$math$` in it, as HTML."""
     parts = re.split(r"\$([^$]*)\$", text)
-    return "".join(mathml(x, display=False) if i % 2 else escape(x) for i, x in enumerate(parts))
-
-
-def equations(rows: list[str]) -> str:
-    """The rows of an `align`, in a box that scrolls if the screen is narrow."""
-    cells = (row.partition("&")[::2] for row in rows)
-    grid = "".join(
-        f"<span>{mathml(a) if a else ''}</span><span>{mathml('{}' + b)}</span>" for a, b in cells
-    )
-    return f'<span class="math"><span>{grid}</span></span>'
+    return Markup().join(mathml(x, display=False) if i % 2 else x for i, x in enumerate(parts))
 
 
 def _for_the_converter(tex: str) -> str:
@@ -44,7 +37,7 @@ def _for_the_converter(tex: str) -> str:
     return tex.replace(r"\end{pmatrix}", r"\end{matrix}\right)")
 
 
-def _written(node: Element) -> str:
+def _serialise(node: Element) -> str:
     attributes = {name: value for name, value in node.attrib.items() if name in _LAYOUT}
     text = unescape(node.text or "")
     if (
@@ -55,4 +48,4 @@ def _written(node: Element) -> str:
     ):
         attributes["stretchy"] = "false"
     written = "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())
-    return f"<{node.tag}{written}>{escape(text)}{''.join(map(_written, node))}</{node.tag}>"
+    return f"<{node.tag}{written}>{escape(text)}{''.join(map(_serialise, node))}</{node.tag}>"

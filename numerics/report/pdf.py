@@ -13,7 +13,8 @@ class NoPdf(Exception):
     """Why there is no PDF."""
 
 
-def compiled(source: str) -> bytes:
+def compile_pdf(source: str) -> bytes:
+    """The PDF of a LaTeX document. Raises NoPdf if no engine makes one."""
     if not (engine := next(filter(None, map(shutil.which, _ENGINES)), None)):
         raise NoPdf("no TeX engine is installed")
     with TemporaryDirectory() as folder:

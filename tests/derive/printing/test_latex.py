@@ -99,7 +99,7 @@ def test_any_formula_reads_back_from_its_latex(text):
 
 def test_lines_that_are_broken_still_say_the_same():
     from derive.formula import Equation
-    from derive.printing.lines import lines
+    from derive.printing.lines import break_lines
 
     formula = read_formula(
         "-(a + b*c + c^2*a - 7)^2*exp(-(a*b + b*c + c*a + 1)/(a + 2))/(3*(a*b + a*c - b*c + 9))"
@@ -108,7 +108,7 @@ def test_lines_that_are_broken_still_say_the_same():
     )
     point = dict(zip(symbols("a b c"), (0.7, 1.1, 0.4), strict=True))
     for room in (90, 120, 160, 250):
-        rows = lines([Equation(Symbol("y"), formula)], Printer(Notation()), room)
+        rows = break_lines([Equation(Symbol("y"), formula)], Printer(Notation()), room)
         assert len(rows) > 2
         again = read_formula(r"\\".join(rows).partition("=")[2])
         assert float(again.subs(point)) == pytest.approx(float(formula.subs(point)), rel=1e-13)
