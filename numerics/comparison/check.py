@@ -1,35 +1,27 @@
 """Is my formula right?"""
 
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
 import mpmath
-from sympy import Eq, ImmutableMatrix, MatrixBase, Tuple
-from sympy.logic.boolalg import Boolean
+from sympy import Eq, ImmutableMatrix, Tuple
 
-from derive.errors import InputError, no_such_symbol
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
-from derive.reading.entries import as_list, entries, is_list, read_scalar
-from derive.reading.formula import read_conditions, read_statement
-from derive.reading.grammar import as_value
+from derive.reading.entries import entries
 from derive.results.result import Result
 from derive.shorthands import expand_shorthands
-from derive.symbols import t
 from derive.timeout import run_with_timeout
+from numerics.comparison.claim import read_claim_for
 from numerics.comparison.compare import Pair, Survey, make_pair, prove_equal, survey
 from numerics.comparison.diagnosis import diagnoses
 from numerics.comparison.samples import DIGITS
-from numerics.comparison.vocabulary import Vocabulary, vocabulary
+from numerics.comparison.vocabulary import Vocabulary
 
 _SECONDS = 20  # For the numbers, and again for a diagnosis.
 # Without a proof, a few points get this many digits, for a term that is tiny everywhere.
 _DEEP = 400
-_VELOCITIES = ("velocity", "cm_velocity", "cm_velocity_two_temperatures", "14", "15")
-_LIMITS = {"A15": "0", "A16": "∞"}
 
 
 @dataclass(frozen=True)
@@ -70,8 +62,9 @@ def check(
     """
     if isinstance(result, str):
         result = (problem or Dimer()).result(result)
-    words = vocabulary(result)
-    claim, notes = _claim(result, formula, words)
+    claimed = read_claim_for(result, formula, assume)
+    words, claim, notes = claimed.vocabulary, claimed.value, claimed.notes
+    assume = claimed.assumptions
     walls = result.problem.walls
     if len(walls) == 1 or result.problem.normals is not None:
         return _compared(result, claim, assume, words, notes)
@@ -92,7 +85,7 @@ def _compared(
     result: Result, claim: Any, assume: Any, words: Vocabulary, notes: tuple[str, ...]
 ) -> Comparison:
     expand = partial(expand_shorthands, shorthands=words.shorthands)
-    assumed = [expand(condition) for condition in _conditions(assume, words)]
+    assumed = [expand(condition) for condition in assume]
     used = Tuple(expand(claim), *assumed, *result.conditions).free_symbols
     shared = [condition for condition in result.problem.conditions if condition.has(*used)]
     conditions = dict.fromkeys([*shared, *result.conditions, *assumed])
@@ -132,61 +125,6 @@ def _without_counterexample(seen: Survey, is_proved: bool, notes: tuple[str, ...
         places = " or ".join(f"{border} = 0" for border in dict.fromkeys(borders))
         notes += (f"The formula has no value where {places}; the result has.",)
     return Comparison("equal", is_proved, notes=notes)
-
-
-def _claim(result: Result, formula: Any, words: Vocabulary) -> tuple[Any, tuple[str, ...]]:
-    left = ""
-    if isinstance(formula, str):
-        # The left side that we print may be more than a name, and is known to be right.
-        ours = result.latex().partition(" = ")[0] + " ="
-        formula, is_ours = re.subn(f"(?m)^{re.escape(ours)}", " " * len(ours), formula, count=1)
-        statement = read_statement(formula, words.symbols, words.spellings)
-        left, claim = ours if is_ours else statement.left, statement.right
-        if statement.limit and (
-            result.expr.has(t) or _LIMITS.get(result.name, statement.limit) != statement.limit
-        ):
-            raise InputError(
-                f"the formula is a limit for t → {statement.limit}, but {result.name} is not."
-            )
-    else:
-        claim = _by_name(_as_sympy(formula), words)
-    size, found = entries(result.formula.value), entries(claim)
-    if len(size) != len(found) or (
-        len(result.shape) == 2 and len(size) > 1 and claim.shape != result.shape
-    ):
-        shape = "×".join(map(str, result.shape)) or "1"
-        raise InputError(f"{result.name} has {shape} entries, but the formula has {len(found)}.")
-    is_rate = "dot" in left or left.startswith(("v", r"\mathbf{v}"))
-    if result.name in _VELOCITIES and claim.has(t) and not is_rate:
-        return claim / t, ("The formula was read as a displacement, velocity × t.",)
-    return claim, ()
-
-
-def _as_sympy(formula: Any) -> Any:
-    if isinstance(formula, Result):
-        return formula.expr
-    if is_list(formula):
-        # Each entry goes through our reader first: SymPy's matrices would run text as code.
-        rows = formula.tolist() if isinstance(formula, MatrixBase) else formula
-        return as_value([[read_scalar(x, "the formula") for x in as_list(row)] for row in rows])
-    return read_scalar(formula, "the formula")
-
-
-def _by_name(formula: Any, words: Vocabulary) -> Any:
-    for x in formula.free_symbols:
-        if x.name not in words.symbols:
-            raise no_such_symbol(x.name, words.symbols)
-    return formula.xreplace({x: words.symbols[x.name] for x in formula.free_symbols})
-
-
-def _conditions(assume: Any, words: Vocabulary) -> Iterable[Boolean]:
-    for given in as_list(assume):
-        if isinstance(given, str):
-            yield from read_conditions(given, words.symbols, words.spellings)
-        elif getattr(given, "is_Relational", False):
-            yield _by_name(given, words)
-        else:
-            raise InputError(f"assume: {given!r} is not an inequality or an equation.")
 
 
 def _told_apart(*sides: list[Any]) -> list[str]:

@@ -1,57 +1,92 @@
 """The names that a formula for a result may use."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sympy import Expr, I, Symbol, Tuple
+from sympy import Basic, Expr, I, Symbol, Tuple
 
 from derive.derivations.half_space.frame import frame
 from derive.derivations.half_space.half_line import F_w, w_0
+from derive.model.predicates import HALF_SPACE, meets
+from derive.model.system import System
 from derive.printing.notation import Notation, bare_name
-from derive.problems.problem import problem_of
 from derive.reading.layout import without_layout
 from derive.reading.names import canonical
 from derive.results.result import Result
-from derive.shorthands import Shorthands, shorthands_in
+from derive.shorthands import Shorthands, expand_shorthands, shorthands_in
 from derive.symbols import InternalSymbol, s, t
+
+# The variables of a result that are no part of its problem.
+_VARIABLES = {
+    "local_time_density": "l",
+    "cm_velocity_two_temperatures": "T_A T_B f_A f_B gamma_A gamma_B k_B",
+}
 
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """`cases` are the shorthands whose signs part the regimes of the problem."""
+    """The symbols by name, other spellings of those names, and what the shorthands stand for."""
 
     symbols: dict[str, Expr]
     spellings: dict[str, str]
     shorthands: Shorthands
-    cases: tuple[InternalSymbol, ...]
+
+    @property
+    def cases(self) -> tuple[InternalSymbol, ...]:
+        """The shorthands whose signs separate the regimes of one flat wall."""
+        return tuple(x for x in (F_w, w_0) if x in self.shorthands)
+
+    def expand(self, formula: Basic) -> Basic:
+        """Replace the shorthands in a formula by what they stand for."""
+        return expand_shorthands(formula, self.shorthands)
+
+    def text(self, formula: Basic) -> str:
+        """Write a formula as plain text that reads back with this vocabulary."""
+        named = {x: Symbol(name) for name, x in self.symbols.items() if x.is_Symbol}
+        renamed = formula.xreplace({x: y for x, y in named.items() if x.name != y.name})
+        if renamed.is_Relational:
+            return f"{renamed.lhs} {renamed.rel_op.replace('==', '=')} {renamed.rhs}"
+        if renamed.is_Matrix:
+            return str(list(renamed) if renamed.cols == 1 else renamed.tolist())
+        return str(renamed)
 
 
-def vocabulary(result: Result) -> Vocabulary:
-    problem, shorthands = (
-        problem_of(result),
-        shorthands_in(result.formula.value, result.formula.shorthands),
-    )
-    if len(problem.walls) == 1 and "velocity" in problem.results:
-        rotated = frame(problem)
-        waves = {s, *rotated.k}
-        shorthands = {x: v for x, v in rotated.shorthands.items() if not v.has(*waves)} | shorthands
-        shorthands = shorthands_in(
-            Tuple(*shorthands), {**rotated.shorthands, **result.formula.shorthands}
-        )
-    inner = Tuple(
-        result.formula.value, *result.formula.conditions, *shorthands.values()
-    ).free_symbols
+def problem_vocabulary(problem: System, name: str = "") -> Vocabulary:
+    """The vocabulary for the result `name`, found without deriving it."""
+    variables = [Symbol(x) for x in _VARIABLES.get(name, "").split()]
+    return build_vocabulary(problem, _usual_shorthands(problem), variables)
+
+
+def result_vocabulary(result: Result) -> Vocabulary:
+    """The vocabulary of the problem, with the result's own shorthands and variables."""
+    formula, usual = result.formula, _usual_shorthands(result.problem)
+    shown = Tuple(formula.value, *formula.conditions, *usual)
+    shorthands = shorthands_in(shown, {**usual, **formula.shorthands})
+    variables = Tuple(shown, *shorthands.values()).free_symbols
+    return build_vocabulary(result.problem, shorthands, variables, result.expr.has(I))
+
+
+def build_vocabulary(
+    problem: System, shorthands: Shorthands, variables: Iterable[Symbol], is_complex: bool = False
+) -> Vocabulary:
+    """Name the problem's symbols, the shorthands and the variables as our printers do."""
     own = [t, s, *problem.coordinates, *problem.symbols]
-    every: list[Symbol] = [*own, *shorthands, *sorted(inner - {*own, *shorthands}, key=str)]
-
+    every = [*own, *shorthands, *sorted(set(variables) - {*own, *shorthands}, key=str)]
     notation = Notation(problem)
-    symbols: dict[str, Expr] = {notation.name(x): x for x in every}
-    if result.expr.has(I):
-        symbols = {"i": I, "I": I} | symbols
+    symbols: dict[str, Expr] = {"i": I, "I": I} if is_complex else {}
+    symbols |= {notation.name(x): x for x in every}
     spellings = {spelling: name for spelling, name in problem.spellings.items() if name in symbols}
     for x in every:
         tex, name = notation.tex(x), notation.name(x)
         if not re.fullmatch(r"[\w\\{},]+", tex) or bare_name(tex) != bare_name(name):
             spellings[without_layout(tex).strip()] = canonical(name)
-    cases = tuple(x for x in (F_w, w_0) if x in shorthands)
-    return Vocabulary(symbols, spellings, shorthands, cases)
+    return Vocabulary(symbols, spellings, shorthands)
+
+
+def _usual_shorthands(problem: System) -> dict[InternalSymbol, Expr]:
+    """For one flat wall: alpha, and the position, start and drift across it and along it."""
+    if not meets(HALF_SPACE, problem):
+        return {}
+    rotated = frame(problem)
+    return {x: value for x, value in rotated.shorthands.items() if not value.has(s, *rotated.k)}

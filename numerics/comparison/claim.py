@@ -1,0 +1,156 @@
+"""A user's formula for a result, read together with the assumptions under which it is claimed."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from math import prod
+
+from sympy import Basic, Expr, ImmutableMatrix, MatrixBase
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from derive.errors import InputError, NoSuchResult, no_such_symbol, suggestion
+from derive.model.system import System
+from derive.problems.catalogue import MEANINGS
+from derive.reading.entries import as_list, entries, is_list, read_scalar
+from derive.reading.formula import read_conditions, read_statement
+from derive.reading.grammar import as_value
+from derive.results.result import Result
+from derive.symbols import t
+from numerics.comparison.vocabulary import Vocabulary, problem_vocabulary, result_vocabulary
+
+Shape = tuple[int, ...]
+
+_VELOCITIES = ("velocity", "cm_velocity", "cm_velocity_two_temperatures", "14", "15")
+_LONG_TIMES = (*_VELOCITIES, "A16")
+_DISPLACEMENT = re.compile(r"(?!.*(dot|frac|/|lim))(\\lr|\\langle|[<⟨]|\\mathbf|[\s{])*[xX]", re.S)
+
+
+@dataclass(frozen=True)
+class ClaimedFormula:
+    """A formula and its assumptions, both still with the shorthands of `vocabulary`.
+
+    `value` is a scalar, a column or a matrix, as the result's shape asks. `notes` tell the user of
+    any liberty that was taken in reading it.
+    """
+
+    value: Expr
+    assumptions: tuple[Boolean, ...]
+    vocabulary: Vocabulary
+    notes: tuple[str, ...] = ()
+
+    @property
+    def expr(self) -> Expr:
+        """The value in plain symbols."""
+        return self.vocabulary.expand(self.value)
+
+    @property
+    def conditions(self) -> tuple[Boolean, ...]:
+        """The assumptions in plain symbols."""
+        return tuple(map(self.vocabulary.expand, self.assumptions))
+
+    @property
+    def reading(self) -> str:
+        """The value as plain text, to show how it was read."""
+        return self.vocabulary.text(self.value)
+
+
+def read_claim(problem: System, name: str, formula: object, assume: object = ()) -> ClaimedFormula:
+    """Read a formula for the result `name` of a problem, without deriving that result."""
+    if name not in MEANINGS:
+        raise NoSuchResult(f"there is no result {name}.{suggestion(name, MEANINGS)}")
+    words = problem_vocabulary(problem, name)
+    return _read(name, result_shape(problem, name), words, formula, assume)
+
+
+def read_claim_for(result: Result, formula: object, assume: object = ()) -> ClaimedFormula:
+    """Read a formula for a derived result, whose own shorthands it may use."""
+    if isinstance(formula, str):
+        # The left side that we print may be more than a name, and is known to be right.
+        ours = result.latex().partition(" = ")[0] + " ="
+        formula = re.sub(f"(?m)^{re.escape(ours)}", " " * len(ours), formula, count=1)
+    return _read(result.name, result.shape, result_vocabulary(result), formula, assume)
+
+
+def result_shape(problem: System, name: str) -> Shape:
+    """Array shape that the result `name` has for a problem: (), (n,) or (n, m)."""
+    d, walls = len(problem.coordinates), len(problem.boundary)
+    per_wall = (walls,) if walls > 1 else ()
+    shapes = {
+        ("reflection", "wall_drift"): (d, *per_wall),
+        ("v_B", "wall_density_laplace", "wall_density", "local_time"): per_wall,
+        ("gap_rates",): (walls,),
+        ("mean", "velocity"): (d,),
+        ("covariance", "effective_diffusion"): (d, d),
+    }
+    return next((shape for names, shape in shapes.items() if name in names), ())
+
+
+def read_assumptions(assume: object, words: Vocabulary) -> Iterator[Boolean]:
+    """Read one condition or a list of them, as text or SymPy."""
+    for given in as_list(assume):
+        if isinstance(given, str):
+            yield from read_conditions(given, words.symbols, words.spellings)
+        elif isinstance(given, Relational):
+            yield _with_known_symbols(given, words)
+        else:
+            raise InputError(f"assume: {given!r} is not an inequality or an equation.")
+
+
+def with_shape(value: Expr, shape: Shape, name: str) -> Expr:
+    """The entries of `value` as the scalar, column or matrix that the result `name` is."""
+    found = entries(value)
+    fits = len(shape) < 2 or len(found) == 1 or value.shape == shape
+    if len(found) != prod(shape) or not fits:
+        wanted = "×".join(map(str, shape)) or "1"
+        given = "×".join(map(str, value.shape)) if len(found) == prod(shape) else len(found)
+        raise InputError(f"{name} has {wanted} entries, but the formula has {given}.")
+    return ImmutableMatrix(*(*shape, 1)[:2], found) if shape else found[0]
+
+
+def _read(
+    name: str, shape: Shape, words: Vocabulary, formula: object, assume: object
+) -> ClaimedFormula:
+    left = ""
+    if isinstance(formula, str):
+        statement = read_statement(formula, words.symbols, words.spellings)
+        left, value = statement.left, statement.right
+        if statement.limit and statement.limit != _limit_of(name, statement.limit):
+            raise InputError(
+                f"the formula is a limit for t → {statement.limit}, but {name} is not."
+            )
+    else:
+        value = _with_known_symbols(_as_sympy(formula), words)
+    value, assumptions = with_shape(value, shape, name), tuple(read_assumptions(assume, words))
+    is_rate = "dot" in left or left.startswith(("v", r"\mathbf{v}"))
+    if name in _VELOCITIES and (_DISPLACEMENT.match(left) or (value.has(t) and not is_rate)):
+        note = "The formula was read as a displacement, velocity × t."
+        return ClaimedFormula(value / t, assumptions, words, (note,))
+    return ClaimedFormula(value, assumptions, words)
+
+
+def _limit_of(name: str, stated: str) -> str | None:
+    """The time at which a result holds. One that knows no time holds at the stated one too."""
+    if name in (*_LONG_TIMES, "gap_rates", "effective_diffusion", "cm_diffusion", "steady_density"):
+        return "∞"
+    return "0" if name == "A15" else stated if name in ("reflection", "wall_drift", "v_B") else None
+
+
+def _as_sympy(formula: object) -> Expr:
+    if isinstance(formula, Result):
+        return formula.expr
+    if not is_list(formula):
+        return read_scalar(formula, "the formula")
+    # Each entry goes through our reader first: SymPy's matrices would run text as code.
+    rows: Iterable[object] = (
+        formula.tolist() if isinstance(formula, MatrixBase) else as_list(formula)
+    )
+    return as_value([[read_scalar(x, "the formula") for x in as_list(row)] for row in rows])
+
+
+def _with_known_symbols(formula: Basic, words: Vocabulary) -> Basic:
+    """Replace each symbol by the vocabulary's symbol of the same name."""
+    for x in formula.free_symbols:
+        if x.name not in words.symbols:
+            raise no_such_symbol(x.name, words.symbols)
+    return formula.xreplace({x: words.symbols[x.name] for x in formula.free_symbols})
