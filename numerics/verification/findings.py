@@ -1,6 +1,6 @@
 """What we found in the paper beside its formulas. Each finding stands on checks that run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import sqrt
 from random import Random
 from typing import Any
@@ -21,28 +21,15 @@ from numerics.comparison.samples import points
 from numerics.evaluation.precise import evaluate, holds
 from numerics.simulation.run import simulate
 from numerics.verification.bias import OVERSHOOT, projected_gap
-from numerics.verification.long_times import late_run, slope
 from numerics.verification.one_wall import CENTRE, GAP, mean_along
 from numerics.verification.paper import against_derived, figure_dimers
+from numerics.verification.routes.long_times import late_run, slope
 from numerics.verification.scales import gaps_of
 from numerics.verification.symbolic import proof_check, step_checks
-from numerics.verification.verdicts import Check, compare_estimates
+from numerics.verification.verdicts import Check, Finding, compare_estimates
 
 _BOUND = (D_A > 0, D_B > 0, F_A < F_B)
 _SETTLED = 6  # By this time the first curve's mean gap is within 1e-4 of its limit.
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A note on the paper. It is `confirmed` if all its checks pass, and never fails a report."""
-
-    id: str
-    text: str
-    checks: tuple[Check, ...]
-
-    @property
-    def confirmed(self) -> bool:
-        return all(check.verdict == "pass" for check in self.checks)
 
 
 def findings(paths: int, rng: Any) -> list[Finding]:

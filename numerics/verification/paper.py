@@ -1,14 +1,8 @@
-"""The paper's printed formulas, by every route that applies to each."""
+"""The dimers of the paper's figure, and each printed formula paired with ours."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
-from numpy import ndarray
-from scipy.integrate import quad
-from sympy import ImmutableMatrix, Rational, Symbol
+from sympy import ImmutableMatrix
 
 from derive.derivations.half_space.distance import c
 from derive.derivations.no_flux import general_law
@@ -16,54 +10,14 @@ from derive.paper import printed
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from derive.symbols import t
-from numerics.comparison.compare import Pair, make_pair, survey
-from numerics.comparison.samples import DIGITS
-from numerics.evaluation.double import to_function
-from numerics.evaluation.precise import number
-from numerics.simulation.run import simulate
-from numerics.verification.long_times import late_run, slope
-from numerics.verification.one_wall import CENTRE, is_hit_often, mean_along
-from numerics.verification.scales import across, arrival_time
-from numerics.verification.symbolic import proof_check
-from numerics.verification.talbot import talbot_check
-from numerics.verification.verdicts import Check, compare_estimates
+from numerics.comparison.compare import Pair, make_pair
 
-Claims = Mapping[str, Any]
-
-_TIMES = (0.5, 1, 2, 5, 10, 20)
-_SIMULATED = {
-    "13": "the centre of mass, against Eq. 13 integrated with A14",
-    "14": "the late velocity",
-    "15": "the late velocity",
-    "A14": "the local time, against α times the integral of A14",
-    "A16": "the late growth of the local time",
-}
-_DISPLACEMENTS = ("14", "15")
-# Frictions that are unequal and not 1, so that Eq. 15 is more than Eq. 14 over again.
-_FRICTIONS = {"A": Rational(2), "B": Rational(3, 10)}
+DISPLACEMENTS = ("14", "15")
 
 
 def figure_dimers() -> list[Problem]:
     """The dimers of Figure 1."""
     return [Dimer(D_A=D_A, D_B=D_B, **printed.FORCES) for D_A, D_B in printed.CURVES]
-
-
-def formula_checks(number: str, claim: Any, seed: int = 0) -> list[Check]:
-    pair = against_derived(number, claim)
-    seen = survey(pair, seed, count=24)
-    if seen.counterexample:
-        where = ", ".join(
-            f"{x} = {float(value):g}" for x, value in seen.counterexample.point.items()
-        )
-        numeric = Check(number, "numeric", "fail", f"printed and derived differ at {where}")
-    elif seen.agrees:
-        detail = (
-            f"printed and derived agree to {DIGITS} digits at {len(seen.samples)} random points"
-        )
-        numeric = Check(number, "numeric", "pass", detail, DIGITS)
-    else:
-        numeric = Check(number, "numeric", "inconclusive", "too few points gave a value")
-    return [proof_check(number, pair, "printed less derived"), numeric]
 
 
 def against_derived(number: str, claim: Any) -> Pair:
@@ -77,74 +31,8 @@ def against_derived(number: str, claim: Any) -> Pair:
     if number in general:
         return make_pair(general[number], claim, ())
     result = Dimer().result(number)
-    derived = result.expr * t if number in _DISPLACEMENTS else result.expr
+    derived = result.expr * t if number in DISPLACEMENTS else result.expr
     # Eq. 13 is a formula in c(t), whatever that is.
     if number == "13":
         derived = result.formula.value.xreplace({c: printed.c})
     return make_pair(derived, claim, [*Dimer().conditions, *result.conditions])
-
-
-def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
-    """On the five curves, and on the user's own dimer if the paper's conditions hold for it."""
-    dimers = figure_dimers()
-    _, w_0, F_w = across(own)
-    if w_0 > 0 > F_w and own not in dimers:
-        dimers.append(own)
-    factors = (Rational(1, 5), Rational(4, 5), 1, Rational(8, 5), 5, 32)
-    cases = [
-        (claims["A13"], claims["A14"], dimer.parameters, [arrival_time(dimer) * k for k in factors])
-        for dimer in dimers
-    ]
-    check = talbot_check(
-        "A14", cases, f"A13 inverted, against A14, on {len(dimers)} parameter sets"
-    )
-    return [replace(check, id="A13"), check]
-
-
-def simulation_checks(claims: Claims, paths: int, rng: Any) -> list[Check]:
-    rng = np.random.default_rng(rng)
-    found: dict[str, list[tuple[Any, ...]]] = {id: [] for id in _SIMULATED}
-    for dimer in figure_dimers():
-        run = simulate(dimer, _TIMES, paths, scheme="exact", rng=rng)
-        alpha, values = across(dimer)[0], dimer.parameters
-        occupation = _integral(claims["A14"].xreplace(values))
-        often = is_hit_often(dimer, run, run.local_time[:, 0])
-        pushes = run.local_time[often, 0], run.local_time_error[often, 0]
-        found["A14"].append((*pushes, alpha * occupation[often]))
-
-        rate = claims["13"].xreplace(values)
-        moved = float(rate.subs(printed.c, 0)) * run.t + float(rate.diff(printed.c)) * occupation
-        found["13"].append((*mean_along(run, CENTRE), moved))
-
-        late = late_run(dimer, paths, rng)
-        velocity = slope(late, *mean_along(late, CENTRE))
-        found["14"].append((*velocity, _per_time(claims["14"], values)))
-        found["15"].append((*velocity, _per_time(claims["15"], _baths(values))))
-        pushing = slope(late, late.local_time[:, 0], late.local_time_error[:, 0])
-        found["A16"].append((*pushing, alpha * _per_time(claims["A16"] * t, values)))
-    return [
-        compare_estimates(
-            id, f"{_SIMULATED[id]}, on five curves", *map(np.hstack, zip(*rows, strict=True))
-        )
-        for id, rows in found.items()
-    ]
-
-
-def _integral(formula: Any) -> ndarray:
-    """From 0 to each of the times, by quadrature."""
-    f, ends = to_function(formula), (0, *_TIMES)
-    return np.cumsum([quad(lambda x: f(t=x), a, b, epsabs=1e-10)[0] for a, b in pairwise(ends)])
-
-
-def _per_time(displacement: Any, values: Mapping[Any, Any]) -> float:
-    return float(number(displacement, {**values, t: Rational(1)}, 15))
-
-
-def _baths(values: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Temperatures, forces and frictions that give a dimer its values, with k_B = 1."""
-    baths = {}
-    for i, gamma in _FRICTIONS.items():
-        baths[Symbol(f"gamma_{i}")] = gamma
-        baths[Symbol(f"T_{i}")] = values[Symbol(f"D_{i}")] * gamma
-        baths[Symbol(f"f_{i}")] = values[Symbol(f"F_{i}")] * gamma
-    return baths

@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from derive.problems.problem import Problem
 from numerics.verification.table import Row
-from numerics.verification.verdicts import Check
-
-if TYPE_CHECKING:
-    from numerics.verification.findings import Finding
+from numerics.verification.verdicts import Check, Finding
 
 FORMAT_VERSION = 1
 

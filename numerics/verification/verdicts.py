@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-Route = Literal["symbolic", "numeric", "talbot", "monte-carlo"]
+Route = Literal["symbolic", "numeric", "equations", "talbot", "fem", "monte-carlo"]
 Verdict = Literal["pass", "fail", "inconclusive"]
 
 # For each statistical check. A report has fewer than 100, so its own rate is under 0.1%.
@@ -24,6 +24,30 @@ class Check:
     detail: str
     digits: float | None = None
     standard_errors: float | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A note on the paper. It is `confirmed` if all its checks pass, and never fails a report."""
+
+    id: str
+    text: str
+    checks: tuple[Check, ...]
+
+    @property
+    def confirmed(self) -> bool:
+        return all(check.verdict == "pass" for check in self.checks)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """An equation that defines something, so that there is nothing to check."""
+
+    id: str
+    defines: str
+
+
+Outcome = Check | Finding | Definition
 
 
 def compare_estimates(

@@ -1,23 +1,22 @@
 """Every check that applies to a problem."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
-from derive.derivations.half_space.distance import limits
-from derive.model.predicates import is_dimer
-from derive.paper import printed
-from derive.paper.collision import collision
-from derive.paper.numbering import DEFINITIONS, NUMBERS
+from derive.model.predicates import first_unmet, meets
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from numerics.simulation.request import read_integer, seed_of
 from numerics.verification.claims import claim_checks
 from numerics.verification.report import Report
-from numerics.verification.symbolic import step_checks
+from numerics.verification.routes.catalogue import ROUTES
+from numerics.verification.routes.route import Skipped
 from numerics.verification.table import Row
-from numerics.verification.verdicts import Check
+from numerics.verification.verdicts import Check, Definition, Finding, Outcome
 
 PATHS = 10**5
 FEWEST_PATHS = 2000  # Fewer do not give standard errors that a verdict can rest on.
@@ -39,54 +38,24 @@ def verify(
     if claims is not None:
         return Report(problem, _rows(claim_checks(claims, problem)), seed, paths)
 
-    streams = np.random.default_rng(seed).spawn(3)
-    checks = step_checks({x: problem.result(x).steps for x in problem.results}, problem)
-    equations = _paper_rows(problem, paths, seed, streams[1]) if is_dimer(problem) else []
-    numbers, skipped = _by_numbers(problem, paths, streams[0])
-    if not is_dimer(problem):
-        return Report(problem, _rows(checks + numbers), seed, paths, (), skipped)
-
-    from numerics.verification.findings import findings
-
-    rows = (*equations, *_rows(checks + numbers))
-    return Report(problem, rows, seed, paths, tuple(findings(paths, streams[2])), skipped)
-
-
-def _by_numbers(problem: Problem, paths: int, rng: Any) -> tuple[list[Check], tuple[str, ...]]:
-    from numerics.simulation.steady import Unsettled
-    from numerics.verification import curved, long_times, one_wall, pushes
-
-    if missing := [x.name for x in problem.symbols if x not in problem.parameters]:
-        return [], (f"Checks by numbers need a value for {', '.join(missing)}.",)
-    checks = []
-    if problem.start is not None and problem.normals is not None and problem.has_constant_drift:
-        checks.append(pushes.push_check(problem, paths, rng))
-    if "velocity" not in problem.results:
+    outcomes: list[Outcome] = []
+    skipped = []
+    for route in (route for route in ROUTES if meets(route.needs, problem)):
         try:
-            return checks + curved.steady_checks(problem, rng), ()
-        except Unsettled as reason:
-            return checks, (f"The steady state was not checked: {reason}.",)
-
-    if "mean" in problem.results:
-        checks += one_wall.talbot_checks(problem) + one_wall.simulation_checks(problem, paths, rng)
-    try:
-        return checks + long_times.long_time_checks(problem, paths, rng), ()
-    except long_times.Unreachable as reason:
-        return checks, (f"The long-time results were not simulated: {reason}.",)
-
-
-def _paper_rows(dimer: Problem, paths: int, seed: int, rng: Any) -> list[Row]:
-    from numerics.verification import paper
-
-    claims = printed.EQUATIONS
-    checks = [check for x in claims for check in paper.formula_checks(x, claims[x], seed)]
-    # These steps lead to no result of their own.
-    early, late = limits()
-    checks += step_checks({"A15": [early], "A16": [late], "B5": collision(dimer)}, dimer)
-    checks += paper.talbot_checks(claims, dimer) + paper.simulation_checks(claims, paths, rng)
-    return [Row(x, tuple(c for c in checks if c.id == x), DEFINITIONS.get(x)) for x in NUMBERS]
+            if unmet := first_unmet(route.inputs, problem):
+                raise Skipped(f"that needs {unmet.description}")
+            # Seeded by name, so that a new route leaves the others' numbers alone.
+            stream = np.random.default_rng([seed, crc32(route.subject.encode())])
+            for outcome in route.run(problem, paths, stream):
+                outcomes.append(outcome)
+        except Skipped as reason:
+            skipped.append(f"Skipped {route.subject}: {reason}.")
+    findings = tuple(x for x in outcomes if isinstance(x, Finding))
+    return Report(problem, _rows(outcomes), seed, paths, findings, tuple(skipped))
 
 
-def _rows(checks: list[Check]) -> tuple[Row, ...]:
-    ids = dict.fromkeys(check.id for check in checks)
-    return tuple(Row(id, tuple(check for check in checks if check.id == id)) for id in ids)
+def _rows(outcomes: Sequence[Outcome]) -> tuple[Row, ...]:
+    checks = [x for x in outcomes if isinstance(x, Check)]
+    defines = {x.id: x.defines for x in outcomes if isinstance(x, Definition)}
+    ids = dict.fromkeys(x.id for x in outcomes if not isinstance(x, Finding))
+    return tuple(Row(id, tuple(x for x in checks if x.id == id), defines.get(id)) for id in ids)

@@ -7,7 +7,8 @@ from derive import Dimer
 from derive.paper.numbering import DEFINITIONS, PLACES
 from derive.paper.printed import EQUATIONS, ONE_TEMPERATURE
 from numerics.laplace.values import Value
-from numerics.verification import paper, talbot
+from numerics.verification import talbot
+from numerics.verification.routes import paper
 
 FACTORS = pytest.mark.parametrize("k", [-1, 2, sqrt(2)], ids=["sign", "two", "root"])
 

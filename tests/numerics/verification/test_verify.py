@@ -7,8 +7,8 @@ from sympy import Symbol, symbols
 from derive import Dimer, InputError, Problem, Step, single_file
 from numerics import verify
 from numerics.simulation import model
-from numerics.verification import long_times, one_wall, pushes
 from numerics.verification.bias import OVERSHOOT, projected_gap
+from numerics.verification.routes import in_time, long_times, pushes, transforms
 from numerics.verification.symbolic import step_checks
 from numerics.verification.verdicts import FALSE_ALARM, compare_estimates
 
@@ -54,7 +54,7 @@ def test_a_file_that_splits_passes():
 )
 def test_the_dimers_results_pass_in_other_regimes(values):
     dimer = Dimer(**values)
-    checks = one_wall.talbot_checks(dimer) + one_wall.simulation_checks(dimer, 20_000, 0)
+    checks = transforms.talbot_checks(dimer, 0, 0) + in_time.simulation_checks(dimer, 20_000, 0)
     checks += long_times.long_time_checks(dimer, 20_000, 0)
     assert [check for check in checks if check.verdict != "pass"] == []
 
@@ -70,7 +70,7 @@ def test_a_symbolic_problem_is_checked_as_far_as_it_can_be():
     report = verify(single_file(symbols("D_1:4"), symbols("F_1:4")))
     assert report.ok
     assert {check.route for check in report.checks} == {"symbolic"}
-    assert "need a value for D_1" in report.skipped[0]
+    assert "a value for each parameter" in report.skipped[0]
 
 
 def test_a_step_whose_residual_is_not_zero_fails():

@@ -7,12 +7,17 @@ import numpy as np
 from numpy import ndarray
 
 from derive.derivations.wedge.regime import regime_of
-from derive.model.predicates import is_dimer
+from derive.model.predicates import (
+    WEDGE,
+    has_values,
+    is_dimer,
+)
 from derive.problems.problem import Problem
 from numerics.evaluation.precise import evaluate
 from numerics.simulation.result import Estimates, Simulation
 from numerics.simulation.run import simulate
 from numerics.verification.one_wall import CENTRE
+from numerics.verification.routes.route import Route, Skipped
 from numerics.verification.scales import Gaps, gaps_of
 from numerics.verification.verdicts import Check, compare_estimates
 
@@ -20,10 +25,6 @@ _STEP = 0.05  # Of the fastest gap's time. Its bias is measured, and taken out.
 _RELAXATIONS = 4  # Of the slowest gap, before the first time.
 _BUDGET = 3e8  # Coordinates times steps times paths, when there are several walls.
 _FEWEST_PATHS = 1000
-
-
-class Unreachable(Exception):
-    """Why a simulation cannot reach the long times."""
 
 
 def long_time_checks(problem: Problem, paths: int, rng: Any) -> list[Check]:
@@ -59,7 +60,7 @@ def late_run(problem: Problem, paths: int, rng: Any) -> Simulation:
     """From the mean gaps, as the long times forget the start, to a late time and twice that."""
     gaps, regime, rates = gaps_of(problem), regime_of(problem), _value(problem, "gap_rates")
     if regime.marginal and len(rates) > 1:
-        raise Unreachable("a gap without drift settles too slowly for a scheme with a time step")
+        raise Skipped("a gap without drift settles too slowly for a scheme with a time step")
     G, closed = np.diag(gaps.G), list(regime.closed)
     # The drift that brings a gap back, or carries it off, while the other gaps stay closed.
     pull, spread = np.abs(gaps.mu + gaps.G @ rates), G.copy()
@@ -76,7 +77,7 @@ def late_run(problem: Problem, paths: int, rng: Any) -> Simulation:
     late, dt = _RELAXATIONS * slowest, _STEP * np.min((spread / pull) ** 2 / G)
     cost = 3 * len(problem.coordinates) * 2 * late / dt
     if (paths := min(paths, int(_BUDGET / cost))) < _FEWEST_PATHS:
-        raise Unreachable(f"the gaps take {late / dt:.2g} time steps to settle")
+        raise Skipped(f"the gaps take {late / dt:.2g} time steps to settle")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The step dt")  # Its bias is taken out of every estimate.
         times = [late, 2 * late]
@@ -111,3 +112,6 @@ def _started(problem: Problem, gaps: Gaps, widths: ndarray) -> Problem:
 
 def _value(problem: Problem, name: str) -> ndarray:
     return np.array(evaluate(problem.result(name)), dtype=float)
+
+
+ROUTE = Route("the motion at long times", long_time_checks, WEDGE, (has_values,))

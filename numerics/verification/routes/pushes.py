@@ -4,9 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from derive.model.predicates import (
+    has_constant_drift,
+    has_flat_walls,
+    has_start,
+    has_values,
+)
 from derive.problems.problem import Problem
 from numerics.simulation.model import floats
 from numerics.simulation.run import simulate
+from numerics.verification.routes.route import Route
 from numerics.verification.scales import diffusion_time
 from numerics.verification.verdicts import Check, compare_estimates
 
@@ -26,3 +33,11 @@ def push_check(problem: Problem, paths: int, rng: Any) -> Check:
     return compare_estimates(
         "reflection", what, noise, np.sqrt(2 * np.diag(D) * end / run.paths), 0
     )
+
+
+ROUTE = Route(
+    "the pushes",
+    lambda *given: [push_check(*given)],
+    (has_flat_walls, has_constant_drift, has_start),
+    (has_values,),
+)

@@ -1,0 +1,1 @@
+"""The independent ways in which `verify` checks a problem."""
