@@ -1,9 +1,8 @@
 """Shorthands: symbols that stand for formulas, each of which may use earlier ones."""
 
 from collections.abc import Mapping
-from typing import Any
 
-from sympy import Expr, Function, Piecewise, Symbol, erfc, false, true
+from sympy import Basic, Expr, Function, Integral, Piecewise, Sum, Symbol, erfc, false, true
 from sympy.core.relational import Relational
 
 from derive.symbols import InternalSymbol
@@ -13,15 +12,16 @@ Shorthands = Mapping[InternalSymbol, Expr]
 _held_erfc = Function("held_erfc")
 
 
-def expand_shorthands(formula: Any, shorthands: Shorthands) -> Any:
+def expand_shorthands(formula: Basic, shorthands: Shorthands) -> Basic:
     """`formula` without shorthands, in plain symbols."""
-    values: dict[Symbol, Expr] = {}
-    for symbol, value in shorthands_in(formula, shorthands).items():
-        values[symbol] = substitute(value, _plain(value) | values)
-    return substitute(formula, _plain(formula) | values)
+    used = shorthands_in(formula, shorthands)
+    values = _plain_symbols([formula, *used.values()])
+    for symbol, value in used.items():
+        values[symbol] = substitute(value, values)
+    return substitute(formula, values)
 
 
-def shorthands_in(formula: Any, shorthands: Shorthands) -> dict[InternalSymbol, Expr]:
+def shorthands_in(formula: Basic, shorthands: Shorthands) -> dict[InternalSymbol, Expr]:
     """The shorthands that `formula` uses, directly or through others, in their order."""
     used = set(formula.free_symbols)
     for symbol, value in reversed(list(shorthands.items())):
@@ -30,24 +30,31 @@ def shorthands_in(formula: Any, shorthands: Shorthands) -> dict[InternalSymbol, 
     return {symbol: value for symbol, value in shorthands.items() if symbol in used}
 
 
-def drop_excluded_cases(formula: Any, shorthands: Shorthands) -> Any:
+def drop_excluded_cases(formula: Basic, shorthands: Shorthands) -> Basic:
     """`formula` without the cases that the values of the shorthands rule out."""
     tests = {test for cases in formula.atoms(Piecewise) for test in cases.atoms(Relational)}
     outcomes = {test: expand_shorthands(test, shorthands) for test in tests}
     return substitute(formula, {test: so for test, so in outcomes.items() if so in (true, false)})
 
 
-def substitute(formula: Any, values: Mapping[Any, Any]) -> Any:
+def substitute(formula: Basic, values: Mapping[Basic, Basic]) -> Basic:
     """`xreplace`, but erfc(-z) does not become 2 - erfc(z), which hides a tail in a difference."""
     if not any(part.has(erfc) for part in (formula, *values.values()) if hasattr(part, "has")):
         return formula.xreplace(values)
-    held = {key: _held(value) for key, value in values.items()}
-    return _held(formula).xreplace(held).replace(_held_erfc, lambda z: erfc(z, evaluate=False))
+    held = {key: _hold_erfc(value) for key, value in values.items()}
+    return _hold_erfc(formula).xreplace(held).replace(_held_erfc, lambda z: erfc(z, evaluate=False))
 
 
-def _held(formula: Any) -> Any:
+def _hold_erfc(formula: Basic) -> Basic:
     return formula.replace(erfc, _held_erfc) if hasattr(formula, "replace") else formula
 
 
-def _plain(formula: Any) -> dict[Symbol, Expr]:
-    return {x: Symbol(x.name) for x in formula.atoms(InternalSymbol)}
+def _plain_symbols(formulas: list[Basic]) -> dict[Symbol, Expr]:
+    """A plain symbol for each of ours. A bound variable is renamed rather than capture another."""
+    symbols = sorted({x for formula in formulas for x in formula.atoms(Symbol)}, key=str)
+    plain = {x: Symbol(x.name) for x in symbols if isinstance(x, InternalSymbol)}
+    bound = {x for f in formulas for part in f.atoms(Integral, Sum) for x in part.variables}
+    for x in (x for x in plain if x in bound):
+        while any(plain.get(y, y).name == plain[x].name for y in symbols if y != x):
+            plain[x] = Symbol(f"{plain[x].name}_1")
+    return plain

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from derive import Dimer, load_problem
+from derive.problems.examples import FOLDER
 from numerics.commands.program import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -37,8 +38,12 @@ def run(capsys):
 
 
 @pytest.fixture(scope="session")
-def examples():
-    return Path(__file__).parents[1] / "docs" / "examples"
+def examples(tmp_path_factory):
+    """A folder with the example problems and the example claims."""
+    folder = tmp_path_factory.mktemp("examples")
+    for source in (FOLDER, Path(__file__).parents[1] / "docs" / "examples"):
+        shutil.copytree(source, folder, dirs_exist_ok=True)
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from derive.commands.options import ProblemFile, Settings, chosen_problem
+from derive.commands.options import (
+    ProblemFile,
+    PushWord,
+    Settings,
+    chosen_problem,
+)
+from derive.commands.progress import show_progress
 from derive.files import write_text
 from derive.problems.catalogue import all_steps
 from derive.results.document import document, fragment
@@ -20,12 +26,14 @@ def command(
     out: Annotated[Path | None, Option(metavar="FILE", help="Write here.")] = None,
     path: ProblemFile = None,
     settings: Settings = None,
+    push: PushWord = None,
 ) -> None:
     """Write derivations as LaTeX."""
-    problem = chosen_problem(path, settings)
-    steps = [step for name in names or () for step in problem.result(name).steps]
-    derivation = Derivation(steps, problem) if names else all_steps(problem)
-    source = fragment(derivation) if as_fragment else document(derivation)
+    problem = chosen_problem(path, settings, push)
+    with show_progress("Deriving"):
+        steps = [step for name in names or () for step in problem.result(name).steps]
+        derivation = Derivation(steps, problem) if names else all_steps(problem)
+        source = fragment(derivation) if as_fragment else document(derivation)
     if out is None:
         print(source, end="")
     else:

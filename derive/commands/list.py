@@ -3,15 +3,20 @@
 import json
 from textwrap import fill
 
-from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
+from derive.commands.options import Json, ProblemFile, PushWord, Settings, chosen_problem
 from derive.model.predicates import is_dimer
 from derive.paper.numbering import PLACES
 from derive.problems.catalogue import MEANINGS
 
 
-def command(path: ProblemFile = None, settings: Settings = None, as_json: Json = False) -> None:
+def command(
+    path: ProblemFile = None,
+    settings: Settings = None,
+    push: PushWord = None,
+    as_json: Json = False,
+) -> None:
     """List the results that a problem has."""
-    problem = chosen_problem(path, settings)
+    problem = chosen_problem(path, settings, push)
     meanings = {name: MEANINGS[name] for name in problem.results}
     numbers = list(PLACES) if is_dimer(problem) else []
     if as_json:

@@ -1,10 +1,10 @@
 """The options that commands share, and how their text is read."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from sympy import Expr, Rational
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from derive.errors import InputError
 from derive.problems.dimer import Dimer
@@ -17,19 +17,46 @@ MOST_TIMES = 100_000
 Name = Annotated[str, Argument(help="A result, or the number of an equation. See `list`.")]
 ProblemFile = Annotated[
     Path | None,
-    Option("--problem", metavar="FILE", help="A problem file. Without it, the dimer."),
+    Option(
+        "--problem",
+        metavar="FILE",
+        help="A problem file, or an example's name. Without it, the dimer.",
+    ),
 ]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="Give a symbol a value. Repeatable."),
 ]
 Times = Annotated[
-    str | None, Option("--t", metavar="TIMES", help="Times, as 0.5,1,2 or START:STOP:COUNT.")
+    list[str] | None,
+    Option("--t", metavar="TIMES", help="Times, as 0.5,1,2 or START:STOP:COUNT. Repeatable."),
+]
+PushWord = Annotated[
+    str | None,
+    Option("--push", metavar="WORD", help="How all walls push: conormal, normal or mobility."),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 # So that a formula may start with a minus sign. `refuse_options` then catches a misspelt option.
-TAKES_A_FORMULA = {"ignore_unknown_options": True}
+TAKES_A_FORMULA = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
+
+
+def whole_number(help: str) -> Any:
+    """An option that reads its number as a formula, so that 1e3 and 10^3 are both 1000."""
+
+    def read(text: str) -> int:
+        try:
+            value = read_scalar(text, "it")
+        except InputError as error:
+            raise BadParameter(str(error)) from None
+        if not value.is_Integer:
+            raise BadParameter(f"{text} is not a whole number.")
+        return int(value)
+
+    return Option(metavar="N", help=help, parser=read)
+
+
+Digits = Annotated[int, whole_number("Significant digits.")]
 
 
 def refuse_options(command: str, *arguments: str) -> None:
@@ -55,22 +82,30 @@ def read_settings(settings: list[str] | None) -> dict[str, Expr]:
     return values
 
 
-def chosen_problem(path: Path | None, settings: list[str] | None = None) -> Problem:
+def chosen_problem(path: Path | None, settings: list[str] | None, push: str | None) -> Problem:
     """The problem of `--problem`, where each `--set` must name one of its parameters."""
-    return _with_values(_loaded(path), read_settings(settings), path)
+    return _amend(_load(path), read_settings(settings), push, path)
 
 
 def problem_and_rest(
-    path: Path | None, settings: list[str] | None
+    path: Path | None, settings: list[str] | None, push: str | None
 ) -> tuple[Problem, dict[str, Expr]]:
     """The problem of `--problem`, and what `--set` gives to other symbols than its parameters."""
-    problem, values = _loaded(path), read_settings(settings)
+    problem, values = _load(path), read_settings(settings)
     own = {x.name: values.pop(x.name) for x in problem.symbols if x.name in values}
-    return _with_values(problem, own, path), values
+    return _amend(problem, own, push, path), values
 
 
-def read_times(text: str) -> list[Expr]:
-    """The exact times of `--t`, in the order given."""
+def read_times(texts: list[str]) -> list[Expr]:
+    """The exact times of each `--t`, in the order given."""
+    times: list[Expr] = []
+    for text in texts:
+        if text.count(",") >= MOST_TIMES or len(times := times + _read_range(text)) > MOST_TIMES:
+            raise InputError(f"--t gives more times than the limit of {MOST_TIMES}.")
+    return times
+
+
+def _read_range(text: str) -> list[Expr]:
     if ":" in text:
         parts = [_number(part, "--t") for part in text.split(":")]
         if len(parts) != 3 or not parts[2].is_Integer or not 1 <= parts[2] <= MOST_TIMES:
@@ -94,12 +129,14 @@ def _number(text: str, option: str) -> Expr:
     return value
 
 
-def _loaded(path: Path | None) -> Problem:
+def _load(path: Path | None) -> Problem:
     return Dimer() if path is None else load_problem(path)
 
 
-def _with_values(problem: Problem, values: dict[str, Expr], path: Path | None) -> Problem:
+def _amend(
+    problem: Problem, values: dict[str, Expr], push: str | None, path: Path | None
+) -> Problem:
     try:
-        return problem.with_values(values)
+        return (problem if push is None else problem.with_push(push)).with_values(values)
     except InputError as error:
         raise InputError(f"{path}: {error}" if path else str(error)) from error

@@ -6,7 +6,15 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from derive.commands.options import Json, Name, ProblemFile, Settings, chosen_problem
+from derive.commands.options import (
+    Json,
+    Name,
+    ProblemFile,
+    PushWord,
+    Settings,
+    chosen_problem,
+)
+from derive.commands.progress import show_progress
 from derive.export.formats import FORMATS
 from derive.printing.notation import Notation, without_bold
 from derive.printing.text import Text
@@ -21,11 +29,13 @@ def command(
     steps: Annotated[bool, Option("--steps", help="Show the derivation.")] = False,
     path: ProblemFile = None,
     settings: Settings = None,
+    push: PushWord = None,
     as_json: Json = False,
 ) -> None:
     """Show one result, or export it as code. It stays symbolic: `eval` gives numbers."""
-    result = chosen_problem(path, settings).result(name)
-    exported = result.export(format)
+    with show_progress("Deriving"):
+        result = chosen_problem(path, settings, push).result(name)
+        exported = result.export(format)
     if as_json:
         print(json.dumps(_record(result, steps) | {format: exported}, indent=2))
     elif steps and format == "latex":

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from sympy import Expr, simplify
 from sympy.polys.matrices import DomainMatrix
 
+from derive.calculus import real_gradient
 from derive.model.system import System
 
 
@@ -55,6 +57,56 @@ def has_constant_drift(system: System) -> bool:
     return system.has_constant_drift
 
 
+@predicate("a diffusion tensor that does not depend on position")
+def has_constant_diffusion(system: System) -> bool:
+    return system.diffusion.free_symbols.isdisjoint(system.coordinates)
+
+
+@predicate("conormal pushes")
+def is_conormal(system: System) -> bool:
+    return all(wall.push == "conormal" for wall in system.boundary)
+
+
+@predicate("pushes that do not depend on position")
+def has_constant_pushes(system: System) -> bool:
+    if is_conormal(system):
+        return has_flat_walls(system) and has_constant_diffusion(system)
+    directions = map(system.push_direction, system.boundary)
+    return all(r.free_symbols.isdisjoint(system.coordinates) for r in directions)
+
+
+@predicate("two parallel flat walls that face each other")
+def has_two_parallel_walls(system: System) -> bool:
+    if len(system.boundary) != 2 or not has_flat_walls(system):
+        return False
+    return system.boundary[0].opposes(system.boundary[1]) is not None
+
+
+@predicate("one flat wall or two parallel ones, along which nothing changes")
+def is_layer(system: System) -> bool:
+    if not (has_one_wall(system) and has_flat_walls(system)) and not has_two_parallel_walls(system):
+        return False
+    n, x = system.boundary[0].normal, system.coordinates
+
+    def varies_along(f: Expr) -> bool:
+        slope = real_gradient(f, x)
+        along = slope * n.dot(n) - n * n.dot(slope)
+        return any(part.expand() != 0 and simplify(part) != 0 for part in along.values())
+
+    fields = (f for key in ("diffusion", "mobility", "drift", "push") for f in system.formulas[key])
+    return not any(varies_along(f) for f in fields if f.has(*x))
+
+
+@predicate("a wall")
+def has_walls(system: System) -> bool:
+    return bool(system.boundary)
+
+
+@predicate("a period")
+def has_period(system: System) -> bool:
+    return system.period is not None
+
+
 @predicate("a tangent")
 def has_tangent(system: System) -> bool:
     return system.tangent is not None
@@ -75,5 +127,7 @@ def is_dimer(system: System) -> bool:
     return system.paper is not None
 
 
-WEDGE = (has_flat_walls, has_constant_drift, has_independent_normals)
+CONSTANT = (has_constant_drift, has_constant_diffusion, has_constant_pushes)
+WEDGE = (has_walls, has_flat_walls, *CONSTANT, is_conormal, has_independent_normals)
+SLAB = (has_two_parallel_walls, *CONSTANT)
 HALF_SPACE = (has_one_wall, *WEDGE)

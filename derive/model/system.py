@@ -1,9 +1,9 @@
 """A diffusion problem as plain data, which is all that a derivation or a witness sees."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from sympy import Expr, Symbol, factor, true
+from sympy import Expr, Symbol, factor, factor_terms, sign, true
 from sympy import ImmutableMatrix as Matrix
 from sympy.logic.boolalg import Boolean
 
@@ -27,7 +27,11 @@ class Paper:
 
 @dataclass(frozen=True)
 class System:
-    """A diffusion tensor, a drift and walls, in exact SymPy."""
+    """A diffusion tensor, a drift and walls, in exact SymPy.
+
+    `parameters` holds numbers. Those that are defined through others also have their formulas in
+    `definitions`, each after the ones that it uses.
+    """
 
     coordinates: tuple[Symbol, ...]
     diffusion: Matrix
@@ -38,6 +42,9 @@ class System:
     parameters: Mapping[Symbol, Expr]
     latex: Mapping[str, str]
     name: str
+    mobility: Matrix | None = None
+    period: Matrix | None = None
+    definitions: Mapping[Symbol, Expr] = field(default_factory=dict)
     paper: Paper | None = None
 
     def __hash__(self) -> int:
@@ -67,18 +74,45 @@ class System:
         return self.drift.free_symbols.isdisjoint(self.coordinates)
 
     @property
+    def formulas(self) -> dict[str, list[Expr]]:
+        """The formulas that state the problem, zeros aside, by their key in a problem file."""
+        matrices = {
+            "diffusion": [self.diffusion],
+            "mobility": [self.mobility],
+            "drift": [self.drift],
+            "push": [wall.push for wall in self.boundary],
+            "tangent": [self.tangent],
+            "start": [self.start],
+            "period": [self.period],
+        }
+        return {"walls": list(self.levels)} | {
+            key: [x for matrix in given if isinstance(matrix, Matrix) for x in matrix.values()]
+            for key, given in matrices.items()
+        }
+
+    def push_direction(self, wall: Wall) -> Matrix:
+        """A vector, of any length, along which a wall pushes. The witnesses find their own."""
+        if not isinstance(wall.push, str):
+            return wall.push
+        tensor = {"conormal": self.diffusion, "mobility": self.mobility}.get(wall.push)
+        return wall.normal if tensor is None else tensor * wall.normal
+
+    @property
     def symbols(self) -> tuple[Symbol, ...]:
         """The parameters, with a value or without, in alphabetical order."""
-        found = symbols_in((self.diffusion, self.walls, self.drift, self.tangent, self.start))
+        found = symbols_in((*self.formulas.values(), self.walls)) | set(self.parameters)
         return tuple(sorted(found - set(self.coordinates), key=str))
 
     @property
     def conditions(self) -> tuple[Boolean, ...]:
-        """What the symbols must satisfy: D is positive definite, and the start is inside."""
-        D = self.diffusion
-        found = [D_ii > 0 for D_ii in D.diagonal()]
-        if D.free_symbols and not D.is_diagonal():
-            found += [factor(D[:k, :k].det("berkowitz")) > 0 for k in range(2, D.rows + 1)]
+        """What the symbols must satisfy for definite tensors, inward pushes and a start inside."""
+        positive = []
+        for D in (tensor for tensor in (self.diffusion, self.mobility) if tensor is not None):
+            positive += D.diagonal()
+            if D.free_symbols - set(self.coordinates) and not D.is_diagonal():
+                positive += [factor(D[:k, :k].det("berkowitz")) for k in range(2, D.rows + 1)]
+        positive += [w.push.dot(w.normal) for w in self.boundary if not isinstance(w.push, str)]
+        found = [self._positivity(x) for x in positive]
         if self.start is not None:
             at_start = dict(zip(self.coordinates, self.start, strict=True))
             found += [phi.xreplace(at_start) >= 0 for phi in self.levels]
@@ -88,3 +122,13 @@ class System:
     def spellings(self) -> Mapping[str, str]:
         """Other ways to write a symbol or a shorthand in a formula, and the names they mean."""
         return self.paper.spellings if self.paper else {}
+
+    def _positivity(self, x: Expr) -> Boolean:
+        """x > 0 as a condition on the parameters alone, as far as it can be put so."""
+        if x.free_symbols.isdisjoint(self.coordinates):
+            return x > 0
+        constant, varying = factor_terms(x).as_independent(*self.coordinates, as_Add=False)
+        if self.start is not None and varying.free_symbols <= set(self.coordinates):
+            varying = varying.xreplace(dict(zip(self.coordinates, self.start, strict=True)))
+        is_signed = varying.is_positive or varying.is_negative
+        return constant * sign(varying) > 0 if is_signed and constant.free_symbols else true

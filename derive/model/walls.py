@@ -4,21 +4,27 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from sympy import Expr, Symbol, expand
+from sympy import Expr, S, Symbol, cancel, expand
 from sympy import ImmutableMatrix as Matrix
 from sympy.core.relational import GreaterThan, LessThan, StrictGreaterThan, StrictLessThan
 
 from derive.calculus import gradient
 
 Inequality: TypeAlias = GreaterThan | LessThan | StrictGreaterThan | StrictLessThan
+Push: TypeAlias = str | Matrix
+PUSH_WORDS = ("conormal", "normal", "mobility")
 
 
 @dataclass(frozen=True)
 class Wall:
-    """The border of the region in which an inequality in the coordinates holds."""
+    """The border of the region in which an inequality in the coordinates holds.
+
+    Its `push` is as the user stated it: one of the PUSH_WORDS, or a vector of any length.
+    """
 
     inequality: Inequality
     coordinates: tuple[Symbol, ...]
+    push: Push = "conormal"
 
     def __str__(self) -> str:
         return str(self.inequality)
@@ -40,3 +46,16 @@ class Wall:
     @cached_property
     def is_flat(self) -> bool:
         return self.normal.free_symbols.isdisjoint(self.coordinates)
+
+    @cached_property
+    def offset(self) -> Expr:
+        """The level at the origin. A flat wall has the level normal·x + offset."""
+        return self.level.xreplace(dict.fromkeys(self.coordinates, S.Zero))
+
+    def opposes(self, other: "Wall") -> Expr | None:
+        """The k > 0 for which the other flat wall has -k times this normal, if there is one."""
+        mine, theirs = self.normal.todok(), other.normal.todok()
+        if not mine or mine.keys() != theirs.keys():
+            return None
+        ratio, *others = {cancel(-theirs[i] / mine[i]) for i in mine}
+        return ratio if not others and ratio.is_positive else None

@@ -1,10 +1,14 @@
 """The two particles of Goldfarb and Burov."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Self
 
 from sympy import symbols
 
+from derive.model.predicates import is_conormal
+from derive.model.system import Paper
 from derive.paper.numbering import PAPER
+from derive.problems.arguments import Scalar, Tensor
 from derive.problems.problem import Problem
 
 x_A, x_B, D_A, D_B, F_A, F_B, x_A0, x_B0 = symbols("x_A x_B D_A D_B F_A F_B x_A0 x_B0")
@@ -15,7 +19,9 @@ DEFAULTS = {"D_A": 0.5, "D_B": 0.25, "F_A": -1, "F_B": 0.6, "x_A0": 0.5, "x_B0":
 class Dimer(Problem):
     """Two particles on a line that cannot pass each other. Keywords replace default values."""
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(
+        self, *, push: Tensor = "conormal", mobility: Tensor | None = None, **values: Scalar
+    ) -> None:
         super().__init__(
             coordinates=(x_A, x_B),
             diffusion=[D_A, D_B],
@@ -23,7 +29,19 @@ class Dimer(Problem):
             drift=[F_A, F_B],
             tangent=[1, 1],
             start=[x_A0, x_B0],
-            parameters=DEFAULTS | values,
+            parameters={**DEFAULTS, **values},
             name="dimer",
+            push=push,
+            mobility=mobility,
         )
-        vars(self).update(paper=PAPER)
+        vars(self).update(paper=_paper_of(self))
+
+    def _replace(self, **changes: object) -> Self:
+        changed = super()._replace(**changes)
+        vars(changed).update(paper=_paper_of(changed))
+        return changed
+
+
+def _paper_of(dimer: Dimer) -> Paper:
+    """The paper's equation numbers belong to its own, conormal, push alone."""
+    return PAPER if is_conormal(dimer) else replace(PAPER, numbers={})

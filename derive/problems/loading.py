@@ -1,38 +1,41 @@
 """Problem files."""
 
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError
+from derive.problems.examples import example_file, example_names
 from derive.problems.problem import Problem
 from derive.reading.entries import read_scalar
 from derive.reading.toml_file import read_toml
 
 REQUIRED = ("coordinates", "diffusion", "walls")
-KEYS = (*REQUIRED, "drift", "tangent", "start", "parameters", "latex")
+KEYS = (*REQUIRED, "drift", "tangent", "start", "push", "mobility", "period", "parameters", "latex")
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
     """Read a problem from a TOML file."""
-    path = Path(path)
+    is_example = str(path) in example_names() and not Path(path).is_file()
+    path = example_file(str(path)) if is_example else Path(path)
     try:
         table = read_toml(path, KEYS)
         if missing := [key for key in REQUIRED if key not in table]:
             raise InputError(f"{missing[0]} is missing. It must stand above any [table].")
         for key in ("parameters", "latex"):
-            table[key] = _by_symbol(table.get(key, {}), key)
+            table[key] = _by_symbol(table.get(key, {}), key, _words_in(table))
         return Problem(**table, name=path.name)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path.stem if is_example else path}: {error}") from None
 
 
-def _by_symbol(table: Any, key: str) -> dict[str, Any]:
+def _by_symbol(table: Any, key: str, used: set[str]) -> dict[str, Any]:
     if not isinstance(table, dict):
         raise InputError(f"{key} must be a table, with [{key}] on a line of its own.")
     found: dict[str, Any] = {}
     for written, value in table.items():
-        if written.lower() in (*KEYS, "version"):
+        if written.lower() in (*KEYS, "version") and written not in used:
             raise InputError(f"{written} stands below [{key}]. Move it above that line.")
         symbol = read_scalar(written, key)
         if not symbol.is_Symbol:
@@ -45,3 +48,9 @@ def _by_symbol(table: Any, key: str) -> dict[str, Any]:
             raise InputError(f"{key}: {name} is given twice, once as {written}.")
         found[name] = value
     return found
+
+
+def _words_in(table: dict[str, Any]) -> set[str]:
+    """The words in a file's values. A symbol may have the name of a key, such as `period`."""
+    values = [list(x.values()) if isinstance(x, dict) else x for x in table.values()]
+    return set(re.findall(r"[^\W\d]\w*", str(values)))

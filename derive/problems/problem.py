@@ -1,27 +1,34 @@
-"""A diffusion problem: a constant tensor, a drift and reflecting walls."""
+"""A diffusion problem: a tensor, a drift and reflecting walls."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import copy
-from typing import Any
+from typing import Any, Self
 
-from sympy import And, Expr, Symbol
+from sympy import Basic, Symbol
 
-from derive.errors import InputError, suggestion
+from derive.errors import InputError
 from derive.model.system import System
 from derive.model.validation import validate
-from derive.model.walls import Inequality, Wall
+from derive.problems.arguments import (
+    MOST_COORDINATES,
+    Tensor,
+    Values,
+    Vector,
+    check_count,
+    read_walls,
+)
 from derive.problems.catalogue import available_results, derive_result
+from derive.problems.parameters import assign
 from derive.reading.entries import (
     as_list,
     read_scalar,
     read_tensor,
     read_vector,
-    substitute_by_name,
     symbols_in,
 )
-from derive.reading.formula import read_conditions
+from derive.reading.names import CONSTANTS
 from derive.results.result import Result
 
 
@@ -34,55 +41,128 @@ class Problem(System):
 
     def __init__(
         self,
-        coordinates: Any,
-        diffusion: Any,
-        walls: Any,
-        drift: Any = None,
-        tangent: Any = None,
-        start: Any = None,
-        parameters: Mapping[Any, Any] | None = None,
+        coordinates: Vector,
+        diffusion: Tensor,
+        walls: Vector,
+        drift: Vector | None = None,
+        tangent: Vector | None = None,
+        start: Vector | None = None,
+        parameters: Values | None = None,
         latex: Mapping[Any, str] | None = None,
         name: str = "problem",
+        *,
+        push: Tensor = "conormal",
+        mobility: Tensor | None = None,
+        period: Vector | None = None,
     ) -> None:
-        given = (as_list(coordinates), diffusion, walls, drift, tangent, start)
-        known = {x.name: x for x in symbols_in(given)}
-        x = tuple(read_scalar(x_i, "coordinates", known) for x_i in given[0])
+        names = as_list(coordinates)
+        check_count("coordinates", len(names), MOST_COORDINATES)
+        given = (names, diffusion, walls, drift, tangent, start, push, mobility, period)
+        declared = [
+            name for name in (*names, *(parameters or ()), *(latex or ())) if isinstance(name, str)
+        ]
+        known = {
+            name: Symbol(name) for name in declared if name.isidentifier() and name not in CONSTANTS
+        }
+        known |= {x.name: x for x in symbols_in(given)}
+        x = tuple(read_scalar(x_i, "coordinates", known) for x_i in names)
         if not x or not all(x_i.is_Symbol for x_i in x):
             raise InputError(f"coordinates must be names, such as x and y, not {list(x)}.")
         d = len(x)
-        vars(self).update(
+        super().__init__(
             coordinates=x,
             diffusion=read_tensor(diffusion, "diffusion", d, known),
-            boundary=tuple(Wall(wall, x) for wall in _read_inequalities(walls, known)),
+            boundary=read_walls(walls, push, x, known),
             drift=read_vector([0] * d if drift is None else drift, "drift", d, known),
             tangent=None if tangent is None else read_vector(tangent, "tangent", d, known),
             start=None if start is None else read_vector(start, "start", d, known),
+            parameters={},
             latex={str(symbol): code for symbol, code in (latex or {}).items()},
             name=name,
+            mobility=None if mobility is None else read_tensor(mobility, "mobility", d, known),
+            period=None if period is None else read_vector(period, "period", d, known),
         )
-        vars(self).update(parameters=self._exact(parameters or {}))
+        values, definitions = assign(self, parameters or {})
+        vars(self).update(parameters=values, definitions=definitions)
         validate(self)
 
-    def with_values(self, values: Mapping[Any, Any]) -> Problem:
-        """The same problem with other values for some of its parameters."""
-        changed = copy(self)
-        vars(changed).update(parameters={**self.parameters, **self._exact(values)})
-        validate(changed)
-        return changed
+    def with_values(self, values: Values) -> Self:
+        """Return the same problem with other values for some of its parameters.
+
+        Parameters
+        ----------
+        values
+            Numbers by name or symbol. Parameters that are defined through these follow them.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> line = derive.Problem("x", "D", "x > 0", parameters={"D": "kT/2", "kT": 1})
+        >>> line.with_values({"kT": 3}).parameters
+        {D: 3/2, kT: 3}
+        """
+        if not values:
+            return self
+        parameters, definitions = assign(self, values)
+        return self._replace(parameters=parameters, definitions=definitions)
+
+    def with_push(self, push: Tensor) -> Self:
+        """Return the same problem with walls that push another way.
+
+        Parameters
+        ----------
+        push
+            "conormal", "normal" or "mobility"; or such a word or a vector for each wall.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> derive.load_problem("tilted_floor").with_push("normal").reflection.expr.T
+        Matrix([[0, 1]])
+        """
+        known = {x.name: x for x in (*symbols_in(push), *self.coordinates, *self.symbols)}
+        return self._replace(boundary=read_walls(self.walls, push, self.coordinates, known))
 
     def numeric(self) -> Problem:
-        """The problem with each parameter replaced by its value; all must have one."""
+        """Return the problem with each parameter replaced by its value. All must have one.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> derive.Dimer().numeric().v_B.expr
+        1/8
+        """
         if missing := [x.name for x in self.symbols if x not in self.parameters]:
             raise InputError(
                 f"{self.name}: no value for {', '.join(missing)}. "
                 f"Give one under [parameters], or with --set {missing[0]}=VALUE."
             )
-        D, b, tangent, start = (
-            None if given is None else given.xreplace(self.parameters)
-            for given in (self.diffusion, self.drift, self.tangent, self.start)
+
+        def fill(given: Any) -> Any:
+            return given.xreplace(self.parameters) if isinstance(given, Basic) else given
+
+        return Problem(
+            self.coordinates,
+            fill(self.diffusion),
+            [fill(wall) for wall in self.walls],
+            fill(self.drift),
+            fill(self.tangent),
+            fill(self.start),
+            latex=self.latex,
+            name=self.name,
+            push=[fill(wall.push) for wall in self.boundary],
+            mobility=fill(self.mobility),
+            period=fill(self.period),
         )
-        walls = [wall.xreplace(self.parameters) for wall in self.walls]
-        return Problem(self.coordinates, D, walls, b, tangent, start, None, self.latex, self.name)
 
     @property
     def results(self) -> tuple[str, ...]:
@@ -101,45 +181,14 @@ class Problem(System):
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.results]
 
-    def _exact(self, values: Mapping[Any, Any]) -> dict[Symbol, Expr]:
-        symbols = {x.name: x for x in self.symbols}
-        exact = {}
-        for name, given in ((str(key), value) for key, value in values.items()):
-            if name not in symbols:
-                raise InputError(
-                    f"{name} is not a parameter of the problem, which has "
-                    f"{', '.join(symbols) or 'none'}.{suggestion(name, symbols)}"
-                )
-            exact[symbols[name]] = value = read_scalar(given, name)
-            if not value.is_number:
-                raise InputError(f"{name} = {given} must be a number, with no symbol in it.")
-        return exact
+    def _replace(self, **changes: object) -> Self:
+        changed = copy(self)
+        vars(changed).update(changes)
+        validate(changed)
+        return changed
 
 
 def problem_of(result: Result) -> Problem:
     """The problem of a result. A derivation knows it only as a `System`."""
     assert isinstance(result.problem, Problem)
     return result.problem
-
-
-def _read_inequalities(walls: Any, symbols: Mapping[str, Symbol]) -> tuple[Inequality, ...]:
-    """One inequality for each wall; a chain such as 0 < x < 1 is two walls."""
-    found: list[Inequality] = []
-    for wall in as_list(walls):
-        parts: Sequence[Any]
-        if isinstance(wall, str):
-            try:
-                parts = [substitute_by_name(part, symbols) for part in read_conditions(wall)]
-            except InputError as error:
-                raise InputError(f"walls: {error}") from error
-        else:
-            parts = wall.args if isinstance(wall, And) else [wall]
-        for part in parts:
-            if not isinstance(part, Inequality):
-                raise InputError(
-                    f"walls: {wall} is not an inequality in the coordinates. "
-                    "Write what holds inside the domain, such as y > 0."
-                )
-            sides = (read_scalar(side, "walls") for side in part.args)
-            found.append(part.func(*sides, evaluate=False))
-    return tuple(found)

@@ -12,6 +12,7 @@ from derive.commands.options import (
     Json,
     Name,
     ProblemFile,
+    PushWord,
     Settings,
     problem_and_rest,
     read_settings,
@@ -30,11 +31,12 @@ def command(
     ] = None,
     path: ProblemFile = None,
     settings: Settings = None,
+    push: PushWord = None,
     as_json: Json = False,
 ) -> None:
     """Compare a formula with a result, for all values of the symbols that --set leaves open."""
     refuse_options("check", name, formula)
-    problem, _ = problem_and_rest(path, settings)
+    problem, _ = problem_and_rest(path, settings, push)
     fixed = [Eq(Symbol(x), value) for x, value in read_settings(settings).items()]
     comparison = check(problem.result(name), formula, [*(assume or ()), *fixed])
     print(json.dumps(asdict(comparison), indent=2) if as_json else comparison)

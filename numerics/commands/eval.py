@@ -9,9 +9,11 @@ from sympy import Expr
 from typer import Exit, Option
 
 from derive.commands.options import (
+    Digits,
     Json,
     Name,
     ProblemFile,
+    PushWord,
     Settings,
     Times,
     problem_and_rest,
@@ -28,16 +30,17 @@ from numerics.evaluation.precise import bind_values, entries_at, evaluate, resha
 def command(
     name: Name,
     times: Times = None,
-    digits: Annotated[int, Option(help="Significant digits.")] = 15,
+    digits: Digits = 15,
     via: Annotated[
         str, Option(help="formula, or talbot to invert the Laplace transform numerically.")
     ] = "formula",
     path: ProblemFile = None,
     settings: Settings = None,
+    push: PushWord = None,
     as_json: Json = False,
 ) -> None:
     """Give the value of a result, right to the last digit."""
-    problem, given = problem_and_rest(path, settings)
+    problem, given = problem_and_rest(path, settings, push)
     result = problem.result(name)
     check_digits(digits)
     if via not in ("formula", "talbot"):

@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 
 from derive.commands.options import (
     TAKES_A_FORMULA,
+    Digits,
     Json,
     Settings,
     Times,
@@ -28,7 +29,7 @@ def command(
     formula: Annotated[str, Argument(help="A transform in s, in plain text or LaTeX.")],
     times: Times = None,
     settings: Settings = None,
-    digits: Annotated[int, Option(help="Significant digits.")] = 15,
+    digits: Digits = 15,
     method: Annotated[
         str, Option(help=f"One of {', '.join(METHODS)}. All but auto are mpmath's, as they come.")
     ] = "auto",

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from io import TextIOWrapper
+from typing import Annotated
 
-from typer import Typer
+from typer import Exit, Option, Typer
 
 from derive.errors import InputError
 
@@ -23,6 +24,7 @@ COMMANDS = {
     "check": "numerics.commands.check",
     "invert": "numerics.commands.invert",
     "simulate": "numerics.commands.simulate",
+    "examples": "derive.commands.examples",
 }
 
 
@@ -44,11 +46,17 @@ def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α or √.
-    program = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    program = Typer(
+        context_settings={"help_option_names": ["-h", "--help"]},
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+    )
     program.callback()(_about)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
         module = import_module(COMMANDS[name])
         program.command(name, context_settings=getattr(module, "CONTEXT", None))(module.command)
+    if arguments[1:2] == ["-h"]:  # Later on it may be a formula, for a command that takes one.
+        arguments = [arguments[0], "--help"]
     try:
         program(arguments, prog_name="boundary-drift")
     except InputError as error:
@@ -59,5 +67,17 @@ def main(arguments: list[str] | None = None) -> int:
     return 0
 
 
-def _about() -> None:
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"boundary-drift {version('boundary-drift')}")
+        raise Exit
+
+
+def _about(
+    version: Annotated[
+        bool, Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
     """Derive, verify and simulate anisotropic diffusion against reflecting walls."""

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
+from derive.commands.options import Json, ProblemFile, PushWord, Settings, chosen_problem
 from numerics.commands.verify import Paths, Seed, show
 from numerics.verification.verify import PATHS
 
@@ -16,6 +16,7 @@ def command(
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write to.")],
     path: ProblemFile = None,
     settings: Settings = None,
+    push: PushWord = None,
     scheme: Annotated[
         str, Option(help="For figure 1: auto, exact, mirror, or the paper's projection.")
     ] = "auto",
@@ -27,7 +28,7 @@ def command(
     from numerics.report.reproduce import reproduce
 
     say = partial(print, file=sys.stderr)
-    report = reproduce(chosen_problem(path, settings), out, scheme, paths, seed, say)
+    report = reproduce(chosen_problem(path, settings, push), out, scheme, paths, seed, say)
     show(report, as_json)
     say(f"Open {out / 'report.html'}.")
     if not report.ok:

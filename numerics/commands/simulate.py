@@ -12,7 +12,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from derive.commands.options import Json, ProblemFile, Settings, Times, chosen_problem, read_times
+from derive.commands.options import (
+    Json,
+    ProblemFile,
+    PushWord,
+    Settings,
+    Times,
+    chosen_problem,
+    read_times,
+    whole_number,
+)
 from derive.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,13 +37,14 @@ def _option(metavar: str, text: str) -> Any:
 def command(
     problem_file: ProblemFile = None,
     settings: Settings = None,
-    times: Times = "1",
+    push: PushWord = None,
+    times: Times = None,
     scheme: Annotated[str, _option("S", "auto, exact, mirror or projection.")] = "auto",
     paths: Annotated[
         str | None, _option("N", "How many; 1e5 unless given. With --error, the most to use.")
     ] = None,
     dt: Annotated[str | None, _option("H", "The longest time step.")] = None,
-    seed: Annotated[int | None, _option("N", "Without one, a seed is drawn and reported.")] = None,
+    seed: Annotated[int | None, whole_number("Without one, a seed is drawn and reported.")] = None,
     error: Annotated[
         str | None, _option("E", "Run until each mean has a standard error below E.")
     ] = None,
@@ -42,12 +52,12 @@ def command(
         list[str] | None, _option("FORMULA", "Average this too. Repeatable.")
     ] = None,
     bias: Annotated[bool, Option("--bias", help="Estimate the step's bias by halving it.")] = False,
-    keep: Annotated[int, _option("N", "Keep the positions of N paths.")] = 0,
+    keep: Annotated[int, whole_number("Keep the positions of N paths.")] = 0,
     histogram: Annotated[
         list[str] | None,
         _option("FORMULA=LOW:HIGH:BINS", "Count paths in bins. Repeat it for more axes."),
     ] = None,
-    workers: Annotated[int | None, _option("N", "Threads; one for each core unless given.")] = None,
+    workers: Annotated[int | None, whole_number("Threads; one for each core unless given.")] = None,
     scheduler: Annotated[str | None, _option("ADDRESS", "Run on a Dask cluster.")] = None,
     out: Annotated[Path | None, _option("FILE", "Write a .csv, .json or .npz file.")] = None,
     as_json: Json = False,
@@ -55,7 +65,7 @@ def command(
     """Simulate paths, and give their mean, covariance and local times with standard errors."""
     from numerics.simulation import records
 
-    problem, t = chosen_problem(problem_file, settings), read_times(times or "")
+    problem, t = chosen_problem(problem_file, settings, push), read_times(times or ["1"])
     bins = dict(map(_bins, histogram or []))
     if out:
         records.prepare_file(out, with_arrays=bool(keep or bins))

@@ -6,13 +6,20 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from derive.commands.options import Json, ProblemFile, Settings, chosen_problem
+from derive.commands.options import (
+    Json,
+    ProblemFile,
+    PushWord,
+    Settings,
+    chosen_problem,
+    whole_number,
+)
 from numerics.verification.report import Report
 from numerics.verification.terminal import print_report
 from numerics.verification.verify import PATHS, verify
 
-Paths = Annotated[int, Option(help="Paths in each simulation.")]
-Seed = Annotated[int, Option(help="Seed of all random numbers.")]
+Paths = Annotated[int, whole_number("Paths in each simulation.")]
+Seed = Annotated[int, whole_number("Seed of all random numbers.")]
 
 
 def command(
@@ -21,12 +28,13 @@ def command(
     ] = None,
     path: ProblemFile = None,
     settings: Settings = None,
+    push: PushWord = None,
     paths: Paths = PATHS,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
     """Check every result by independent routes; for the dimer, every equation of the paper too."""
-    report = verify(chosen_problem(path, settings), claims, paths=paths, rng=seed)
+    report = verify(chosen_problem(path, settings, push), claims, paths=paths, rng=seed)
     show(report, as_json)
     if not report.ok:
         raise Exit(1)

@@ -19,7 +19,7 @@ from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.memory import rows
 from numerics.simulation.kernels.streams import normals, seeded
 
-EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+EXAMPLES = Path(__file__).parents[2] / "derive" / "examples"
 FIGURE_1 = [(0.5, 0.25), (0.013, 0.0075), (0.5, 0.5), (0.01, 0.013), (0.25, 0.5)]
 CORES = 2
 
