@@ -1,30 +1,34 @@
 """One result as LaTeX."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from sympy import Tuple
+from sympy import Symbol, Tuple
+from sympy.logic.boolalg import Boolean
 
 from derive.formula import Equation, Formula
+from derive.model.domain import plain_conditions
 from derive.model.system import System
 from derive.printing.lines import break_lines
 from derive.printing.notation import Notation
 from derive.printing.printer import Printer
+from derive.printing.products import tidy_products
 from derive.shorthands import shorthands_in
 
 SCREEN = 520  # The width of a notebook's cell, in points.
 
 
-def result_latex(formula: Formula, system: System, symbols: Mapping[Any, str] | None = None) -> str:
+def result_latex(
+    formula: Formula, system: System, symbols: Mapping[str | Symbol, str] | None = None
+) -> str:
     """The bare equation. `symbols` gives the user's own LaTeX for any of its symbols."""
     tex = Printer(Notation(system, symbols))
-    return f"{tex(formula.symbol)} = {tex(formula.value)}"
+    return f"{tex(formula.symbol)} = {tex(tidy_products(formula.value))}"
 
 
 def annotated_latex(formula: Formula, system: System) -> str:
     """The equation, under comments that define its shorthands and give its conditions."""
     tex = Printer(Notation(system))
-    comments = [f"{tex(x)} = {tex(value)}" for x, value, _ in definitions(formula)]
+    comments = [f"{tex(x)} = {tex(tidy_products(value))}" for x, value, _ in definitions(formula)]
     comments += [f"holds for {tex(condition)}" for condition in formula.conditions]
     return "".join(f"% {' '.join(comment.split())}\n" for comment in comments) + result_latex(
         formula, system
@@ -33,7 +37,7 @@ def annotated_latex(formula: Formula, system: System) -> str:
 
 def result_display(formula: Formula, system: System) -> str:
     """The equation with its shorthands and conditions, for a notebook."""
-    tex = Printer(Notation(system))
+    tex = Printer(Notation(system, macros=False))
     equations = [Equation(formula.symbol, formula.value), *reversed(definitions(formula))]
     rows = break_lines(equations, tex, SCREEN)
     if formula.conditions:
@@ -47,6 +51,12 @@ def definitions(formula: Formula) -> list[Equation]:
     return [Equation(*pair) for pair in shorthands_in(shown, formula.shorthands).items()]
 
 
-def aligned(rows: list[str]) -> str:
+def shown_conditions(formula: Formula, system: System) -> list[Boolean]:
+    """The formula's own conditions in shorthands, after those that it has from the problem."""
+    shared = [c for c in system.conditions if c in plain_conditions(formula, system)]
+    return [*shared, *formula.conditions]
+
+
+def aligned(rows: Sequence[str]) -> str:
     """Rows as one `aligned` environment."""
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"

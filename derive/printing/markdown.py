@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 
 from derive.model.system import System
+from derive.printing.appendix import Answer, lay_out
 from derive.printing.display import SCREEN, aligned
-from derive.printing.sections import Paragraph, sections
+from derive.printing.notation import Notation
+from derive.printing.sections import Paragraph
 
 
-def derivation_markdown(derivation: Sequence[Paragraph], system: System | None) -> str:
-    """A heading for each topic, and the equations between `$$`."""
-    parts = []
-    for topic, passages in sections(derivation, system, SCREEN).items():
+def derivation_markdown(
+    derivation: Sequence[Paragraph], system: System | None, answers: Sequence[Answer] = ()
+) -> str:
+    """A heading for each topic, and the equations between `$$`. Any `answers` come first."""
+    parts, notation = [], Notation(system, macros=False)
+    for topic, passages in lay_out(derivation, answers, notation, SCREEN).items():
         parts.append(f"## {topic}")
         for passage in passages:
             parts.append(passage.sentence)

@@ -7,8 +7,9 @@ from itertools import zip_longest
 from derive.formula import Equation
 from derive.model.system import System
 from derive.printing.lines import break_lines
-from derive.printing.notation import Notation, with_bold
 from derive.printing.printer import Printer
+
+PROBLEM = "The problem"  # The topic that states the problem. It is printed first.
 
 
 @dataclass(frozen=True)
@@ -23,38 +24,57 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Passage:
-    """A typeset step. Its `numbers` are those of the paper, or else one of our own."""
+    """A typeset sentence with its equations.
 
-    step: Paragraph
+    Attributes
+    ----------
+    sentence
+        Plain text with `$math$` in it.
+    rows
+        The rows of an `align`.
+    numbers
+        The paper's numbers for the equations, or else one of our own.
+    step
+        The step that was typeset, if the passage is one.
+    states
+        The name of the result that the equations state, if they do.
+    """
+
     sentence: str
-    rows: list[str]
-    numbers: list[str]
+    rows: Sequence[str] = ()
+    numbers: Sequence[str] = ()
+    step: Paragraph | None = None
+    states: str | None = None
 
 
-def sections(
-    derivation: Sequence[Paragraph], system: System | None, room: float
-) -> dict[str, list[Passage]]:
-    """Typeset and number the steps of each topic, in lines no wider than `room` points."""
-    tex, topics = Printer(Notation(system)), by_topic(derivation)
-    laid_out: dict[str, list[Passage]] = {topic: [] for topic in topics}
+Sections = dict[str, list[Passage]]
+
+
+def sections(derivation: Sequence[Paragraph], tex: Printer, space: float) -> Sections:
+    """Typeset and number the steps of each topic, in lines no wider than `space` points."""
+    topics = by_topic(derivation)
+    typeset: Sections = {topic: [] for topic in topics}
     count = 0
     for topic, steps in topics.items():
         for step, after in zip_longest(steps, steps[1:]):
-            numbers = numbers_of(step, system)
-            count += bool(step.equations) and not numbers
-            numbers = numbers or [f"D{count}"]
+            numbers = numbers_of(step, tex.notation.system)
+            if step.equations and not numbers:
+                count += 1
+                numbers = [f"D{count}"]
             stop = "," if after and after.sentence[0].islower() else "."
-            rows = break_lines(step.equations, tex, room, stop) if step.equations else []
-            laid_out[topic].append(Passage(step, with_bold(step.sentence), rows, numbers))
-    return laid_out
+            rows = break_lines(step.equations, tex, space, stop) if step.equations else []
+            typeset[topic].append(
+                Passage(tex.notation.sentence(step.sentence), rows, numbers, step)
+            )
+    return typeset
 
 
 def by_topic(derivation: Sequence[Paragraph]) -> dict[str, list[Paragraph]]:
-    """The steps of each topic, with the topics in the order of their first steps."""
-    topics: dict[str, list[Paragraph]] = {}
+    """The steps of each topic. After the problem, topics come in the order of their first steps."""
+    topics: dict[str, list[Paragraph]] = {PROBLEM: []}
     for step in derivation:
         topics.setdefault(step.topic, []).append(step)
-    return topics
+    return {topic: steps for topic, steps in topics.items() if steps}
 
 
 def numbers_of(step: Paragraph, system: System | None) -> list[str]:

@@ -2,18 +2,35 @@
 
 from collections.abc import Sequence
 from textwrap import fill
-from typing import Any
 
-from sympy import Symbol
+from sympy import (
+    And,
+    Basic,
+    Derivative,
+    Expr,
+    Function,
+    ImmutableMatrix,
+    Limit,
+    Mul,
+    Rational,
+    Symbol,
+    true,
+)
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from derive.formula import Equation, Formula
-from derive.model.domain import plain_conditions
 from derive.model.system import System
-from derive.printing.display import definitions
-from derive.printing.notation import Notation, without_bold
+from derive.printing.conditions import cases_of, simplest_equation, simplest_relation
+from derive.printing.decimals import shorter_decimal
+from derive.printing.display import definitions, shown_conditions
+from derive.printing.notation import Notation
+from derive.printing.prose import plain_text
 from derive.printing.sections import Paragraph, by_topic, numbers_of
+
+_COLUMNS = 100
 
 
 class Text(StrPrinter):
@@ -23,30 +40,77 @@ class Text(StrPrinter):
         super().__init__()
         self.notation = notation
 
-    def __call__(self, expr: Any) -> str:
+    def __call__(self, expr: Basic) -> str:
         return self._print(expr)
 
-    def equation(self, equation: Equation) -> str:
-        return f"{self(equation.lhs)} {equation.relation} {self(equation.rhs)}"
+    def equation(self, equation: Equation, indent: str = "") -> str:
+        """An equation, with a line for each of its cases. `indent` stands before it."""
+        lhs, rhs, relation = simplest_equation(equation, self.notation.system)
+        start = f"{indent}{self(lhs)} {relation.replace('↦', '->')} "
+        if not (cases := [(self(value), test) for value, test in cases_of(rhs)]):
+            return start + self(rhs)
+        longest = max(len(value) for value, _ in cases)
+        column = longest if len(start) + longest < 0.75 * _COLUMNS else 0
+        lines = (
+            f"{value:{column or 1}}  {'otherwise' if test is true else f'if {self(test)}'}"
+            for value, test in cases
+        )
+        return start + ("\n" + " " * len(start)).join(lines)
+
+    def sentence(self, sentence: str) -> str:
+        """A sentence of a derivation, in the letters of the formulas and without any LaTeX."""
+        return plain_text(self.notation.sentence(sentence, given=False))
 
     def _print_Symbol(self, x: Symbol) -> str:
         return self.notation.name(x)
 
-    def _print_Function(self, expr: Any) -> str:
-        return expr.name if isinstance(expr, AppliedUndef) else super()._print_Function(expr)
+    _print_Dummy = _print_Symbol
 
-    def _print_Derivative(self, expr: Any) -> str:
+    def _print_Rational(self, x: Rational) -> str:
+        if not (decimal := shorter_decimal(x)):
+            return str(x.p) if x.q == 1 else f"{x.p}/{x.q}"
+        below = "" if decimal.denominator == 1 else f"/{decimal.denominator}"
+        return f"{'-' if x.p < 0 else ''}{decimal.text}{below}"
+
+    _print_Integer = _print_Rational
+
+    def _print_Mul(self, expr: Mul) -> str:
+        number, rest = expr.as_coeff_Mul()
+        if not (decimal := number.is_Rational and shorter_decimal(number)):
+            return super()._print_Mul(expr)
+        if decimal.denominator != 1:
+            rest = Mul(Rational(1, decimal.denominator), *Mul.make_args(rest), evaluate=False)
+        body = self.parenthesize(rest, PRECEDENCE["Mul"], strict=True)
+        joined = body[1:] if body.startswith("1/") else f"*{body}"
+        return f"{'-' if number < 0 else ''}{decimal.text}{joined}"
+
+    def _print_ImaginaryUnit(self, expr: Expr) -> str:
+        return "sqrt(-1)" if "I" in self.notation.taken else "I"
+
+    def _print_Exp1(self, expr: Expr) -> str:
+        return "exp(1)"
+
+    def _print_Function(self, expr: Function) -> str:
+        if isinstance(expr, AppliedUndef):
+            return self.notation.name_of(expr.name, getattr(expr, "tex", expr.name))
+        return super()._print_Function(expr)
+
+    def _print_Derivative(self, expr: Derivative) -> str:
         return f"diff({', '.join(map(self, (expr.expr, *expr.variables)))})"
 
-    def _print_Limit(self, expr: Any) -> str:
+    def _print_Limit(self, expr: Limit) -> str:
         return f"limit({', '.join(map(self, expr.args[:3]))})"
 
-    def _print_MatrixBase(self, matrix: Any) -> str:
+    def _print_MatrixBase(self, matrix: ImmutableMatrix) -> str:
         rows = [", ".join(map(self, row)) for row in matrix.tolist()]
         return f"[{', '.join(rows if matrix.cols == 1 else [f'[{row}]' for row in rows])}]"
 
-    def _print_Relational(self, expr: Any) -> str:
+    def _print_Relational(self, expr: Relational) -> str:
+        expr = simplest_relation(expr, self.notation.system)
         return f"{self(expr.lhs)} {expr.rel_op} {self(expr.rhs)}"
+
+    def _print_And(self, expr: And) -> str:
+        return " and ".join(self(x) if x.is_Relational else f"({self(x)})" for x in expr.args)
 
 
 def result_text(formula: Formula, system: System, notes: Sequence[str] = ()) -> str:
@@ -54,16 +118,16 @@ def result_text(formula: Formula, system: System, notes: Sequence[str] = ()) -> 
     text = Text(Notation(system))
     lines = [text.equation(Equation(formula.symbol, formula.value))]
     for n, equation in enumerate(reversed(definitions(formula))):
-        lines.append(f"  {'     ' if n else 'where'} {text.equation(equation)}")
+        lines.append(text.equation(equation, "        " if n else "  where "))
     if conditions := stated_conditions(formula, system):
         lines.append(f"  for {conditions}")
     return "\n".join([*lines, *notes])
 
 
 def stated_conditions(formula: Formula, system: System) -> str:
-    """The result's own conditions in shorthands, after those that it has from the problem."""
-    shared = [c for c in system.conditions if c in plain_conditions(formula, system)]
-    return ", ".join(map(Text(Notation(system)), [*shared, *formula.conditions]))
+    """The conditions under which a formula holds, as a list in plain text."""
+    text = Text(Notation(system))
+    return ", ".join(dict.fromkeys(map(text, shown_conditions(formula, system))))
 
 
 def derivation_text(derivation: Sequence[Paragraph], system: System | None) -> str:
@@ -72,8 +136,8 @@ def derivation_text(derivation: Sequence[Paragraph], system: System | None) -> s
     for topic, steps in by_topic(derivation).items():
         parts.append(f"{topic}\n{'-' * len(topic)}")
         for step in steps:
-            lines = [fill(without_bold(step.sentence), 100, break_on_hyphens=False)]
-            lines += [f"    {text.equation(equation)}" for equation in step.equations]
+            lines = [fill(text.sentence(step.sentence), _COLUMNS, break_on_hyphens=False)]
+            lines += [text.equation(equation, "    ") for equation in step.equations]
             if numbers := numbers_of(step, system):
                 lines[-1] += f"    ({', '.join(numbers)})"
             parts.append("\n".join(lines))

@@ -2,20 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\[3ex\]|\\[a-zA-Z]+|\\.|\S")
-_NOTHING = {"[3ex]", r"\mathrm", r"\mathbf", r"\mathcal", r"\text", r"\hat", r"\tilde", r"\dot"}
+from derive.printing.markup import ACCENTS, BOLD, WORDS
+
+_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\[\d+ex\]|\\[a-zA-Z]+|\\.|\S")
+_NOTHING = ACCENTS | BOLD | WORDS - {r"\operatorname"}
 _SIGNS = {"+", "-", "=", "<", ">", r"\times", r"\leq", r"\geq", r"\neq", r"\mapsto", r"\cdot"}
 _SPECIAL = {
     **dict.fromkeys((r"\left", r"\right", r"\Bigl", r"\Bigr", r"\operatorname"), 3.5),
     **dict.fromkeys("()[]|,.'", 4.0),
     **dict.fromkeys("mwMW", 10.0),
     **{r"\,": 2.0, "\\ ": 3.5, r"\quad": 10.0, r"\sqrt": 10.0, r"\to": 12.0, r"\oint": 12.0},
+    **{r"\int": 12.0, r"\sum": 16.0, r"\dots": 14.0, r"\approx": 13.0},
     **{rf"\{name}": 2 + 5.0 * len(name) for name in ("exp", "sin", "cos", "tan", "lim", "max")},
 }
 _SCRIPT = 0.78
 
 
+@lru_cache(maxsize=4096)
 def width(tex: str) -> float:
     """The estimated width of LaTeX mathematics, in points."""
     return _group_width(iter(_TOKEN.findall(tex)), spaced=True)
@@ -46,7 +51,7 @@ def _token_width(token: str, tokens: Iterator[str], spaced: bool) -> float:
         return 4 + max(_token_width(next(tokens, ""), tokens, spaced) for _ in range(2))
     if token in _SIGNS:
         return 13.0 if spaced else 8.0
-    if token in _NOTHING:
+    if token in _NOTHING or token.endswith("ex]"):
         return 0.0
     if token in _SPECIAL:
         return _SPECIAL[token]

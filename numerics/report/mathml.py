@@ -33,7 +33,8 @@ def sentence(text: str) -> Markup:
 
 
 def _for_the_converter(tex: str) -> str:
-    tex = tex.replace(r"\begin{pmatrix}", r"\left(\begin{matrix}").replace("[3ex]", "")
+    tex = tex.replace(r"\begin{pmatrix}", r"\left(\begin{matrix}")
+    tex = re.sub(r"\[\d+ex\]", "", tex)
     return tex.replace(r"\end{pmatrix}", r"\end{matrix}\right)")
 
 

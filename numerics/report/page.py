@@ -34,7 +34,7 @@ _MOST_ROWS = 8  # Of an equation, before it is unfolded.
 class TypesetResult:
     """A result in the table of verdicts: its equation, and what that unfolds into."""
 
-    rows: list[str]
+    rows: Sequence[str]
     notes: Sequence[str]
     earlier_topics: list[str]
     passages: list[Passage]
@@ -46,7 +46,7 @@ class TypesetResult:
 def render_page(report: Report, pictures: Sequence[Picture]) -> str:
     """The HTML of a verification, with the figures and the derivations of its problem."""
     problem, templates = report.problem, _templates()
-    topics = sections(all_steps(problem), problem, SCREEN)
+    topics = sections(all_steps(problem), Printer(Notation(problem, macros=False)), SCREEN)
     passages = {passage.step: passage for topic in topics.values() for passage in topic}
     names = [x.id for x in report.rows if not x.defines and x.id in (*PLACES, *problem.results)]
     return templates.get_template("report.html").render(
@@ -80,7 +80,7 @@ def _templates() -> Environment:
     return templates
 
 
-def _typeset_result(result: Result, passages: Mapping[Paragraph, Passage]) -> TypesetResult:
+def _typeset_result(result: Result, passages: Mapping[Paragraph | None, Passage]) -> TypesetResult:
     tex, steps = Printer(Notation(result.problem)), list(result.steps)
     if result.name in PLACES:
         last = step_of(steps, PLACES[result.name].operation)

@@ -8,6 +8,7 @@ from derive import Dimer, Problem, read_formula, single_file
 from derive.paper.numbering import PLACES
 from derive.printing.notation import Notation
 from derive.printing.printer import Printer
+from derive.problems.appendix import answers
 from derive.problems.catalogue import all_steps
 from derive.results.document import document, fragment
 from numerics import check
@@ -43,8 +44,9 @@ PROBLEMS = {
 
 @pytest.mark.parametrize("name", ["dimer", "oblique_plane", "cavity", *PROBLEMS])
 def test_both_forms_compile_with_no_line_past_the_margin(name, example, tool, tmp_path):
-    steps = all_steps(PROBLEMS[name]() if name in PROBLEMS else example(name))
-    for source in (document(steps), REVTEX % fragment(steps)):
+    problem = PROBLEMS[name]() if name in PROBLEMS else example(name)
+    steps, results = all_steps(problem), answers(problem)
+    for source in (document(steps, results), REVTEX % fragment(steps, results)):
         (tmp_path / "main.tex").write_text(source)
         command = [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "main"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -1,0 +1,182 @@
+"""The layout of an appendix: the problem, its results, and then their derivations."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from sympy import Expr, Float, Integral, Sum, false
+from sympy.logic.boolalg import Boolean
+
+from derive.formula import Equation, Formula
+from derive.model.system import System
+from derive.printing.conditions import simplest_relation
+from derive.printing.decimals import decimal_form
+from derive.printing.display import definitions
+from derive.printing.lines import break_lines
+from derive.printing.notation import Notation
+from derive.printing.printer import Printer
+from derive.printing.sections import PROBLEM, Paragraph, Passage, Sections, sections
+from derive.printing.widths import width
+
+RESULTS = "Results"
+DIGITS = 6  # Of a result at the problem's values.
+_MOST_ENTRIES = 16  # Of a result whose value is given.
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A result as an appendix announces it.
+
+    `meaning` is a phrase such as "the mean position". With `has_value`, the number that the
+    problem's values give is printed too.
+    """
+
+    name: str
+    meaning: str
+    formula: Formula
+    steps: Sequence[Paragraph]
+    notes: Sequence[str] = ()
+    has_value: bool = False
+
+
+def lay_out(
+    derivation: Sequence[Paragraph], answers: Sequence[Answer], notation: Notation, space: float
+) -> Sections:
+    """The sections of an appendix, in lines no wider than `space` points."""
+    tex, system = Printer(notation), notation.system
+    derived = sections(derivation, tex, space)
+    if system is None or not answers:
+        return derived
+    derived = {topic: [_mark(x, answers) for x in found] for topic, found in derived.items()}
+    numbers = {x.step: x.numbers for found in derived.values() for x in found}
+    opening = {
+        PROBLEM: [*derived.pop(PROBLEM, []), *_assumptions(system, tex, space)],
+        RESULTS: _number(_results(answers, numbers, system, tex, space), "R"),
+    }
+    opening[PROBLEM] = _number(opening[PROBLEM], "P")
+    return {topic: found for topic, found in (opening | derived).items() if found}
+
+
+def _mark(passage: Passage, answers: Sequence[Answer]) -> Passage:
+    """Tell a checker of manuscripts which steps state a result's symbol in some special case."""
+    assert passage.step
+    if not passage.step.equations:
+        return passage
+    lhs, rhs, _ = passage.step.equations[0]
+    same = [answer for answer in answers if answer.formula.symbol == lhs]
+    if not same or same[0].formula.value == rhs:
+        return passage
+    return replace(passage, states="none" if passage.numbers[0][0] == "D" else passage.numbers[0])
+
+
+def _number(passages: Iterable[Passage], prefix: str) -> list[Passage]:
+    numbered, count = [], 0
+    for passage in passages:
+        if passage.rows and not passage.numbers:
+            count += 1
+            passage = replace(passage, numbers=[f"{prefix}{count}"])
+        numbered.append(passage)
+    return numbered
+
+
+def _assumptions(system: System, tex: Printer, space: float) -> Iterator[Passage]:
+    if conditions := system.conditions:
+        if (listed := _inline(conditions, tex, space)) is None:
+            rows = break_lines(_as_equations(conditions, system), tex, space, ".")
+            yield Passage("Throughout we assume", rows)
+        else:
+            yield Passage(f"Throughout we assume {listed}.")
+    if system.parameters:
+        stated = {x: _as_decimal(v) for x, v in system.parameters.items()} | {**system.definitions}
+        values = [f"${tex(x)} = {tex(value)}$" for x, value in stated.items()]
+        yield Passage(f"Numerical values are for {_enumerate(values)}.")
+
+
+def _results(
+    answers: Sequence[Answer],
+    numbers: dict[Paragraph | None, Sequence[str]],
+    system: System,
+    tex: Printer,
+    space: float,
+) -> Iterator[Passage]:
+    # Each note, shorthand and long list of conditions is printed where it is first needed.
+    said: set[object] = {
+        Equation(answer.formula.symbol, answer.formula.value) for answer in answers
+    }
+    for answer in answers:
+        formula, conditions = answer.formula, answer.formula.conditions
+        sources = [numbers[step] for step in answer.steps if numbers.get(step)]
+        sentence = answer.meaning[0].upper() + answer.meaning[1:]
+        sentence += f", from Eq. ({sources[-1][0]})" if sources else ""
+        displays = [[Equation(formula.symbol, formula.value)]]
+        sentences = []
+        if shorthands := [x for x in definitions(formula) if x not in said]:
+            sentences.append("where")
+            displays.append(shorthands[::-1])
+        if listed := _inline(conditions, tex, space):
+            sentence += f", for {listed}"
+        elif conditions and conditions in said:
+            sentence += ", under the same conditions"
+        elif conditions:
+            sentences.append("provided that")
+            displays.append(_as_equations(conditions, system))
+        for text, equations in zip([f"{sentence}:", *sentences], displays, strict=True):
+            rows = break_lines(equations, tex, space, "." if equations is displays[-1] else ",")
+            yield Passage(text, rows, states=answer.name if equations is displays[0] else None)
+        if answer.has_value and (value := _value(formula, system)):
+            rounded = f", to {DIGITS} digits," if value.relation == "≈" else ""
+            rows = break_lines([value], tex, space, ".")
+            yield Passage(f"At the given values{rounded} this is", rows, states="none")
+        yield from (Passage(note.replace("$", "")) for note in answer.notes if note not in said)
+        said |= {conditions, *answer.notes, *shorthands}
+
+
+def _value(formula: Formula, system: System) -> Equation | None:
+    """A result that is a number, or a few, at the problem's values; unless it is written so."""
+    expr, values = formula.expr, system.parameters
+    if not expr.free_symbols or not expr.free_symbols <= set(values) or expr.has(Integral, Sum):
+        return None
+    holds = (formula.expand(condition).xreplace(values) for condition in formula.conditions)
+    if false in holds:
+        return None
+    exact = expr.xreplace(values)
+    entries = list(exact) if exact.is_Matrix else [exact]
+    if len(entries) > _MOST_ENTRIES or not all(x.is_number and x.is_finite for x in entries):
+        return None
+    is_exact = all(x == 0 or _has_few_digits(x) for x in entries)
+    try:
+        rounded = exact.evalf(DIGITS, strict=True)
+    except ArithmeticError:  # The terms cancel, and SymPy cannot tell whether to zero.
+        return None
+    return Equation(formula.symbol, rounded, "=" if is_exact else "≈")
+
+
+def _has_few_digits(x: Expr) -> bool:
+    return (
+        x.is_Rational and decimal_form(x).denominator == 1 and len(decimal_form(x).digits) <= DIGITS
+    )
+
+
+def _as_decimal(x: Expr) -> Expr:
+    """A value as it was typed: a decimal, if it has one that ends."""
+    if not x.is_Rational or x == 0 or (form := decimal_form(x)).denominator != 1:
+        return x
+    return Float(x, len(form.digits) + 15)
+
+
+def _inline(conditions: Sequence[Boolean], tex: Printer, space: float) -> str | None:
+    """Conditions as part of a sentence; None if they are too long for that."""
+    parts = list(dict.fromkeys(map(tex, conditions)))
+    widths = list(map(width, parts))
+    is_long = max(widths, default=0) > space / 2 or sum(widths) > 2 * space
+    if is_long and all(x.is_Relational for x in conditions):
+        return None
+    return _enumerate([f"${part}$" for part in parts])
+
+
+def _as_equations(conditions: Sequence[Boolean], system: System) -> list[Equation]:
+    simple = (simplest_relation(x, system) for x in conditions)
+    return list(dict.fromkeys(Equation(x.lhs, x.rhs, x.rel_op) for x in simple))
+
+
+def _enumerate(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
