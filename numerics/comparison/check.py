@@ -1,138 +1,165 @@
 """Is my formula right?"""
 
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
-import mpmath
-from sympy import Eq, ImmutableMatrix, Tuple
+from sympy import Eq, Expr, ImmutableMatrix, Symbol, Tuple
+from sympy.logic.boolalg import Boolean
 
+from derive.errors import InputError
+from derive.model.predicates import has_flat_walls
+from derive.model.system import System
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from derive.reading.entries import entries
 from derive.results.result import Result
-from derive.shorthands import expand_shorthands
+from derive.symbols import s, t
 from derive.timeout import run_with_timeout
-from numerics.comparison.claim import read_claim_for
-from numerics.comparison.compare import Pair, Survey, make_pair, prove_equal, survey
-from numerics.comparison.diagnosis import diagnoses
-from numerics.comparison.samples import DIGITS
-from numerics.comparison.vocabulary import Vocabulary
+from numerics.comparison.claim import ClaimedFormula, read_claim_for
+from numerics.comparison.compare import (
+    SURVEY_SECONDS,
+    NoValues,
+    Pair,
+    decide,
+    make_pair,
+)
+from numerics.comparison.conclusion import DIAGNOSIS_SECONDS, Compared, conclude, name_regions
+from numerics.comparison.conclusion import Comparison as Comparison
+from numerics.comparison.regimes import (
+    RegimeSearch,
+    depends_on_regime,
+    parameters_of_motion,
+)
 
-_SECONDS = 20  # For the numbers, and again for a diagnosis.
-# Without a proof, a few points get this many digits, for a term that is tiny everywhere.
-_DEEP = 400
+REGIME_SECONDS = 30
+_AT_THE_WALL = ("reflection", "wall_drift", "v_B")
 
-
-@dataclass(frozen=True)
-class Comparison:
-    """`equal` without `proved` means that the numbers agree to 50 digits at every sample.
-
-    `derived` and `claimed` are the values at the `counterexample`.
-    """
-
-    verdict: Literal["equal", "different", "undecided"]
-    proved: bool = False
-    counterexample: dict[str, float] | None = None
-    derived: str | None = None
-    claimed: str | None = None
-    diagnosis: str | None = None
-    notes: tuple[str, ...] = ()
-
-    def __bool__(self) -> bool:
-        return self.verdict == "equal"
-
-    def __str__(self) -> str:
-        how = {"equal": "proved" if self.proved else f"confirmed to {DIGITS} digits, not proved"}
-        why = how.get(self.verdict, self.diagnosis)
-        lines = [f"{self.verdict}: {why}" if why else self.verdict]
-        if self.counterexample is not None:
-            where = ", ".join(f"{x} = {value:.15g}" for x, value in self.counterexample.items())
-            lines += [f"At {where},"] * bool(where)
-            lines += [f"the result is {self.derived}, but the formula gives {self.claimed}."]
-        return "\n".join([*lines, *self.notes])
+Part = Callable[[Expr], Expr]
 
 
 def check(
-    result: Result | str, formula: Any, assume: Any = (), problem: Problem | None = None
+    result: Result | str, formula: object, assume: object = (), problem: Problem | None = None
 ) -> Comparison:
-    """Compare a formula, as text, LaTeX or SymPy, with a result, wherever `assume` holds.
+    """Compare a formula with a result, for all values of the symbols that assumptions allow.
 
-    A result's name means that of `problem`, or of the dimer. Parameters stay symbolic.
+    Parameters
+    ----------
+    result
+        A result, or its name.
+    formula
+        Plain text, LaTeX, Mathematica or SymPy; a list for a vector or a matrix.
+    assume
+        A condition or a list of them, such as "F_w < 0".
+    problem
+        The problem that a name refers to; by default the dimer. Its parameters stay symbolic.
+
+    Returns
+    -------
+    Comparison
+        The verdict, with its conditions and any counterexample.
+
+    Examples
+    --------
+    >>> print(numerics.check("cm_velocity", "(F_A + F_B)/2", assume="F_A > F_B"))
+    equal: proved
+    Holds for D_A > 0, D_B > 0, F_A > F_B.
+    Read as: F_A/2 + F_B/2
     """
     if isinstance(result, str):
         result = (problem or Dimer()).result(result)
-    claimed = read_claim_for(result, formula, assume)
-    words, claim, notes = claimed.vocabulary, claimed.value, claimed.notes
-    assume = claimed.assumptions
-    walls = result.problem.walls
-    if len(walls) == 1 or result.problem.normals is not None:
-        return _compared(result, claim, assume, words, notes)
-    # Each column holds on its own wall alone.
-    columns, found = ImmutableMatrix(*result.formula.value.shape, entries(claim)), []
-    for i, wall in enumerate(walls):
-        on_it = replace(
-            result,
-            formula=replace(
-                result.formula, value=result.formula.value[:, i], conditions=(Eq(*wall.args),)
-            ),
-        )
-        found.append(_compared(on_it, columns[:, i], assume, words, notes))
-    return min(found, key=lambda x: (x.verdict != "different", bool(x), x.proved))
+    return compare_claim(result, read_claim_for(result, formula, assume))
 
 
-def _compared(
-    result: Result, claim: Any, assume: Any, words: Vocabulary, notes: tuple[str, ...]
+def compare_claim(result: Result, claim: ClaimedFormula, part: Part | None = None) -> Comparison:
+    """Compare a formula that has been read with a result, or with a part of it such as an entry."""
+    walls = result.problem.boundary
+    if result.name in _AT_THE_WALL and len(walls) > 1 and not has_flat_walls(result.problem):
+        if part:
+            raise InputError("with several curved walls, only the whole result can be compared.")
+        return _compare_on_each_wall(result, claim)
+    part = part or (lambda whole: whole)
+    if depends_on_regime(result):
+        return _compare_in_each_regime(result, claim, part)
+    return compare_formulas(part(result.expr), result.formula.conditions, result, claim)
+
+
+def compare_formulas(
+    derived: Expr, own: Sequence[Boolean], result: Result, claim: ClaimedFormula
 ) -> Comparison:
-    expand = partial(expand_shorthands, shorthands=words.shorthands)
-    assumed = [expand(condition) for condition in assume]
-    used = Tuple(expand(claim), *assumed, *result.conditions).free_symbols
-    shared = [condition for condition in result.problem.conditions if condition.has(*used)]
-    conditions = dict.fromkeys([*shared, *result.conditions, *assumed])
+    """Compare a claim with a formula that follows from a result, and holds under `own`."""
+    words, plain = claim.vocabulary, [result.formula.expand(c) for c in own]
+    symbols = Tuple(derived, claim.expr, *plain, *claim.conditions).free_symbols
+    shared = _conditions_on(symbols, result.problem)
 
-    def surveyed() -> tuple[Pair, Survey]:
-        pair = make_pair(result.expr, expand(claim), conditions, map(expand, words.cases))
-        return pair, survey(pair)
+    def run() -> Pair:
+        conditions = dict.fromkeys([*shared, *plain, *claim.conditions])
+        return make_pair(derived, claim.expr, conditions, map(words.expand, words.cases))
 
-    if not (outcome := run_with_timeout(_SECONDS, surveyed, None)):
-        return Comparison("undecided", notes=(*notes, "The formula takes too long to evaluate."))
-    pair, seen = outcome
-    if not seen.counterexample:
-        is_proved = prove_equal(pair)
-        if not is_proved and seen.agrees:
-            deep = run_with_timeout(_SECONDS, lambda: survey(pair, 1, 2, _DEEP), seen)
-            seen = deep if deep.counterexample else seen
-        if not seen.counterexample:
-            return _without_counterexample(seen, is_proved, notes)
-
-    worst = seen.counterexample
-    assert worst
-    named = [x for x in words.shorthands if set() < expand(x).free_symbols <= set(worst.point)]
-    causes = diagnoses(claim, pair, seen, expand, named, [x for x in words.cases if x in named])
-    derived, claimed = _told_apart(worst.left, worst.right)
-    point = {x.name: float(value) for x, value in worst.point.items()}
-    cause = run_with_timeout(_SECONDS, lambda: next(causes, None), None)
-    return Comparison("different", False, point, derived, claimed, cause, notes)
+    pair = run_with_timeout(SURVEY_SECONDS, run, None)
+    gaps = [] if pair else [f"The conditions take over {SURVEY_SECONDS} s to solve."]
+    stated = [*shared, *(x > 0 for x in (t, s) if x in symbols), *own, *claim.assumptions]
+    return conclude([(pair, decide(pair))] if pair else [], gaps, claim, stated)
 
 
-def _without_counterexample(seen: Survey, is_proved: bool, notes: tuple[str, ...]) -> Comparison:
-    if not seen.agrees and not (is_proved and seen.samples):
-        reason = "At too many of the allowed points the formula has no value, or none was found."
-        return Comparison("undecided", notes=(*notes, reason))
-    if borders := [
-        min(region.borders, key=str) for region in seen.unseen if len(region.borders) == 1
-    ]:
-        places = " or ".join(f"{border} = 0" for border in dict.fromkeys(borders))
-        notes += (f"The formula has no value where {places}; the result has.",)
-    return Comparison("equal", is_proved, notes=notes)
+def _compare_on_each_wall(result: Result, claim: ClaimedFormula) -> Comparison:
+    """Each column of a result at curved walls holds on its own wall alone."""
+    walls, found = result.problem.walls, []
+    derived, claimed = (
+        ImmutableMatrix(entries(x)).reshape(len(entries(x)) // len(walls), len(walls))
+        for x in (result.expr, claim.value)
+    )
+    own = [c for c in result.formula.conditions if not c.has(*result.problem.coordinates)]
+    for i, wall in enumerate(walls):
+        column = replace(claim, value=claimed[:, i])
+        found.append(compare_formulas(derived[:, i], [*own, Eq(*wall.args)], result, column))
+    worst = min(found, key=lambda x: (x.verdict != "different", bool(x), x.proved))
+    if worst:
+        common = [c for c in worst.conditions if all(c in x.conditions for x in found)]
+        worst = replace(worst, conditions=(*common, "each column on its own wall"))
+    # A diagnosis was tested on one column only.
+    diagnosis = worst.diagnosis and f"in column {found.index(worst) + 1}, {worst.diagnosis}"
+    return replace(worst, diagnosis=diagnosis, reading=claim.reading)
 
 
-def _told_apart(*sides: list[Any]) -> list[str]:
-    """Two lists of values, with as many digits as it takes to see that they differ."""
-    for digits in (12, 24, DIGITS, _DEEP):
-        texts = [
-            ", ".join(mpmath.nstr(mpmath.mpmathify(x), digits) for x in side) for side in sides
-        ]
-        if texts[0] != texts[1]:
-            break
-    return [f"[{text}]" if len(sides[0]) > 1 else text for text in texts]
+def _compare_in_each_regime(result: Result, claim: ClaimedFormula, part: Part) -> Comparison:
+    symbols = Tuple(claim.expr, *claim.conditions).free_symbols | parameters_of_motion(result)
+    shared = _conditions_on(symbols, result.problem)
+    conditions = [*shared, *claim.conditions]
+    search = RegimeSearch(result, conditions)
+    compared: Compared = []
+    if not search.uncovered:
+        raise NoValues(f"no values meet all of {', '.join(map(str, conditions))}.")
+    regimes = iter(search)
+
+    def compare(stop_at: str) -> bool:
+        for found in regimes:
+            own = map(found.formula.expand, found.formula.conditions)
+            pair = make_pair(part(found.expr), claim.expr, [*conditions, *own], symbols=symbols)
+            compared.append((pair, decide(pair)))
+            if compared[-1][1].verdict == stop_at:
+                return True
+        return False
+
+    if run_with_timeout(REGIME_SECONDS, lambda: compare("different"), False):
+        # The verdict is settled. The other regimes serve only to test a diagnosis.
+        run_with_timeout(DIAGNOSIS_SECONDS / 2, lambda: compare(""), False)
+    gaps = []
+    if search.without_result:
+        places = name_regions(search.without_result, claim.vocabulary, shared)
+        gaps.append(f"Not covered, as no result was found there: {places}.")
+    if search.pending:
+        places = name_regions(search.pending, claim.vocabulary, shared)
+        gaps.append(f"Not covered in the time allowed: {places}.")
+    in_space = [c for c in result.formula.conditions if c.has(*result.problem.coordinates)]
+    stated = [*shared, *in_space, *claim.assumptions]
+    return conclude(compared, gaps, claim, stated, is_complete=not search.pending)
+
+
+def _conditions_on(symbols: Iterable[Symbol], problem: System) -> list[Boolean]:
+    """The problem's conditions that restrict these symbols, directly or through others."""
+    identities = [Eq(x, value, evaluate=False) for x, value in problem.definitions.items()]
+    conditions, linked, size = [*identities, *problem.conditions], set(symbols), -1
+    while len(linked) > size:
+        size = len(linked)
+        linked = linked.union(*(c.free_symbols for c in conditions if c.free_symbols & linked))
+    return [c for c in conditions if c.free_symbols & linked]

@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError, NoSuchResult, no_such_symbol, suggestion
+from derive.model.predicates import is_dimer
 from derive.model.system import System
 from derive.problems.catalogue import MEANINGS
 from derive.reading.entries import as_list, entries, is_list, read_scalar
@@ -22,6 +23,14 @@ from numerics.comparison.vocabulary import Vocabulary, problem_vocabulary, resul
 Shape = tuple[int, ...]
 
 _VELOCITIES = ("velocity", "cm_velocity", "cm_velocity_two_temperatures", "14", "15")
+_RESULT_OF_EQUATION = {
+    "1": "v_B",
+    "6": "reflection",
+    "14": "cm_velocity",
+    "15": "cm_velocity_two_temperatures",
+    "A13": "wall_density_laplace",
+    "A14": "wall_density",
+}
 _LONG_TIMES = (*_VELOCITIES, "A16")
 _DISPLACEMENT = re.compile(r"(?!.*(dot|frac|/|lim))(\\lr|\\langle|[<⟨]|\\mathbf|[\s{])*[xX]", re.S)
 
@@ -57,7 +66,9 @@ class ClaimedFormula:
 
 def read_claim(problem: System, name: str, formula: object, assume: object = ()) -> ClaimedFormula:
     """Read a formula for the result `name` of a problem, without deriving that result."""
-    if name not in MEANINGS:
+    if is_dimer(problem) and (number := name.upper()) in _RESULT_OF_EQUATION:
+        name = _RESULT_OF_EQUATION[number]
+    if name not in MEANINGS and name not in ("steady_density", "survival", "local_time_density"):
         raise NoSuchResult(f"there is no result {name}.{suggestion(name, MEANINGS)}")
     words = problem_vocabulary(problem, name)
     return _read(name, result_shape(problem, name), words, formula, assume)

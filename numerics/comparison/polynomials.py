@@ -6,16 +6,16 @@ Sparse polynomials and no greatest common divisors make this far faster than `si
 from collections import Counter
 from functools import cache, reduce
 from operator import mul, or_
-from typing import Any
 
 from sympy import QQ, Dummy, Expr, I, Mul, Piecewise, S, exp, expand, gcd, ring
+from sympy.polys.rings import PolyElement
 
 # A numerator, and the factors of the denominator with their orders.
-Quotient = tuple[Any, Counter[Any]]
+Quotient = tuple[PolyElement, Counter[PolyElement]]
 
 
 def cancels_as_polynomial(formula: Expr) -> bool:
-    """Nothing is assumed of the functions, and of a square root only what its square is."""
+    """Whether a formula is 0, with each function an unknown and each root known by its square."""
     if len({tuple(test for _, test in x.args) for x in formula.atoms(Piecewise)}) == 1:
         branches = zip(
             *([(x, value) for value, _ in x.args] for x in formula.atoms(Piecewise)), strict=True
@@ -27,7 +27,7 @@ def cancels_as_polynomial(formula: Expr) -> bool:
     roots = dict(zip(radicands, names, strict=False))
     plain = dict(zip(others, names[len(roots) :], strict=False))
 
-    def product(factors: Counter[Any]) -> Any:
+    def product(factors: Counter[PolyElement]) -> PolyElement:
         return reduce(mul, (p**n for p, n in factors.items()), R.one)
 
     def power(x: Quotient, n: int) -> Quotient:
@@ -51,21 +51,22 @@ def cancels_as_polynomial(formula: Expr) -> bool:
         if x.is_Mul:
             return reduce(mul, (top for top, _ in parts)), sum((b for _, b in parts), Counter())
         common = reduce(or_, (bottom for _, bottom in parts))
-        return reduced(sum(top * product(common - bottom) for top, bottom in parts)), common
+        return reduce_roots(sum(top * product(common - bottom) for top, bottom in parts)), common
 
-    def reduced(p: Any) -> Any:
+    def reduce_roots(p: PolyElement) -> PolyElement:
+        """Replace the square of each root by what stands under it."""
         for root, square in squares.items():
             if (top := p.degree(root)) > 1:
                 orders = range(top + 1)
                 p = sum(p.coeff_wrt(root, n) * square ** (n // 2) * root ** (n % 2) for n in orders)
         return p
 
-    squares: dict[Any, Any] = {}
+    squares: dict[PolyElement, PolyElement] = {}
     try:
         for radicand, root in roots.items():
             top, bottom = quotient(radicand)
             squares |= {} if bottom else {root: top}
-        return not reduced(quotient(formula)[0])
+        return not reduce_roots(quotient(formula)[0])
     except ZeroDivisionError:
         return False
 

@@ -1,9 +1,8 @@
 """Proving that a formula vanishes."""
 
-from typing import Any
-
 from sympy import (
     Abs,
+    Basic,
     Dummy,
     Expr,
     I,
@@ -27,28 +26,35 @@ from numerics.comparison.regions import Region
 
 
 def vanishes(formula: Expr, regions: list[Region]) -> bool:
-    """True is a proof. False only says that none was found."""
-    everywhere = cancels_as_polynomial(_canonical(formula))
-    return everywhere or all(_vanishes_on(formula, region) for region in regions)
+    """Whether a formula is proved to be zero on the regions, wherever it has a value."""
+    return vanishes_everywhere(formula) or all(_vanishes_on(formula, x) for x in regions)
+
+
+def vanishes_everywhere(formula: Expr) -> bool:
+    """Whether a formula cancels with no help from conditions. This is the quickest proof."""
+    return cancels_as_polynomial(_canonical(formula))
 
 
 def _vanishes_on(formula: Expr, region: Region) -> bool:
     value = _canonical(formula.xreplace(region.values))
     if value.has(S.NaN, S.ComplexInfinity):
-        return bool(region.borders)
-    return cancels_as_polynomial(value) or _cancels(value) or simplify(value) == 0
+        return region.is_border
+    return (
+        cancels_as_polynomial(value) or _cancels_by_terms(value) or simplify(value, doit=False) == 0
+    )
 
 
-def _cancels(formula: Expr) -> bool:
+def _cancels_by_terms(formula: Expr) -> bool:
+    """Whether the coefficient of each product of exp and erfc is zero."""
     masks = {f: Dummy() for f in formula.atoms(exp, erfc)}
     top = together(formula.xreplace(masks)).as_numer_denom()[0]
     return not like_terms(top.xreplace({mask: f for f, mask in masks.items()}))
 
 
 def _canonical(formula: Expr) -> Expr:
-    """Arguments factored, so that equal ones look the same, and signs that are known can act."""
+    """Factor the arguments of functions, so that equal ones look alike and signs can act."""
 
-    def rewritten(x: Any) -> Any:
+    def rewrite(x: Basic) -> Basic:
         if x.is_Relational:
             return x.func(factor(x.lhs - x.rhs), 0)
         if x.is_Pow and not x.exp.is_Integer:
@@ -60,4 +66,4 @@ def _canonical(formula: Expr) -> Expr:
             return x.func(*map(factor, x.args))
         return x
 
-    return formula.replace(lambda x: bool(x.args), rewritten)
+    return formula.replace(lambda x: bool(x.args), rewrite)

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import cycle, islice
+from functools import lru_cache
+from itertools import cycle, islice, pairwise
 from random import Random
 from typing import Any
 
-from sympy import Expr, Rational, Symbol
+from flint import arb, fmpq, fmpq_poly
+from sympy import Expr, Poly, Rational, Symbol
+from sympy.logic.boolalg import Boolean
 
 from numerics.comparison.regions import Region
 from numerics.evaluation.balls import Point, TooCoarse, Undefined, precisions
@@ -15,7 +18,10 @@ from numerics.evaluation.balls import Point, TooCoarse, Undefined, precisions
 DIGITS = 50
 # How many decades a value may lie from 1. Round values come first, for a plain counterexample.
 _SPREADS = (0.5, 0.5, 1, 1, 2, 3, 6, 12)
-_TRIES = 30
+_TRIES = 30  # For each point that is wanted.
+_MOST_MISSES = 96  # Before the first point is found.
+_MOST_DEGREE = 24
+_CONDITION_DIGITS = (40, 300)
 
 Values = dict[Symbol, Expr]
 
@@ -31,16 +37,28 @@ class Sample:
 
 
 def points(region: Region, count: int, rng: Random) -> Iterator[Values]:
+    """Up to `count` random points of a region, as exact values for its symbols."""
+
     def draws() -> Iterator[Values]:
-        for spread in islice(cycle(_SPREADS), count * _TRIES):
-            free = {x: _number(spread, rng, signed=not x.is_positive) for x in region.variables}
-            at = Point(free, 300)
-            with suppress(Undefined, TooCoarse):
-                real = not any(at(value).value.imag for value in region.values.values())
-                if real and all(map(at.holds, region.leftover)):
-                    yield {x: value.xreplace(free) for x, value in region.values.items()}
+        variables, found = region.variables, 0
+        for n, spread in enumerate(islice(cycle(_SPREADS), max(count * _TRIES, _MOST_MISSES))):
+            free = {x: _number(spread, rng, signed=not x.is_positive) for x in variables}
+            if n >= (_MOST_MISSES if variables else 1) and not found:
+                return
+            nearby = _between_roots(region, free, rng) if n >= len(_SPREADS) * (found + 1) else []
+            if inside := [at for at in (free, *nearby) if _is_inside(region, at)][:1]:
+                found += 1
+                yield {x: value.xreplace(inside[0]) for x, value in region.values.items()}
 
     return islice(draws(), count if region.variables else 1)
+
+
+def holds_at(condition: Boolean, point: Values) -> bool:
+    """Whether a condition has a value at a point, and is true there."""
+    for digits in _CONDITION_DIGITS:
+        with suppress(Undefined, TooCoarse):
+            return Point(point, digits).holds(condition)
+    return False
 
 
 def compare_at(
@@ -73,3 +91,62 @@ def compare_at(
 def _number(spread: float, rng: Random, signed: bool) -> Rational:
     size = Rational(f"{10 ** rng.uniform(-spread, spread):.2e}")
     return size * rng.choice((-1, 1)) if signed else size
+
+
+def _is_inside(region: Region, free: Values) -> bool:
+    if not all(holds_at(c.relation, free) for c in region.constraints):
+        return False
+    at = Point(free, _CONDITION_DIGITS[0])
+    try:
+        radicals = (value for value in region.values.values() if not value.is_real)
+        return not any(at(value).value.imag for value in radicals)
+    except (Undefined, TooCoarse):
+        return False
+
+
+def _between_roots(region: Region, free: Values, rng: Random) -> list[Values]:
+    """Points on a line through `free`, one between each two roots of the polynomial constraints.
+
+    This finds a region that is too thin for chance to hit, such as a narrow ring.
+    """
+    polynomials = [_numerator(c.value) for c in region.leftover if c.sign]
+    if not (movable := [x for x in free if any(p and x in p.gens for p in polynomials)]):
+        return []
+    x, product = rng.choice(movable), fmpq_poly([1])
+    for polynomial in polynomials:
+        if polynomial and x in polynomial.gens:
+            on_line = polynomial.eval({y: free[y] for y in polynomial.gens if y != x})
+            product *= fmpq_poly([fmpq(c.p, c.q) for c in reversed(on_line.all_coeffs())])
+    if not 0 < product.degree() <= _MOST_DEGREE:
+        return []
+    # Arb isolates the roots at any precision, so the gaps between their balls hold none.
+    balls = [root.real for root, _ in product.complex_roots() if root.imag.is_zero()]
+    roots = sorted((_exact(ball.mid()), _exact(ball.rad())) for ball in balls)
+    gaps = [(a + a_error, b - b_error) for (a, a_error), (b, b_error) in pairwise(roots)]
+    gaps += [(2 * root, 3 * root) for root, _ in roots[:1] + roots[-1:]]
+    numbers = [_short_number_between(*sorted(gap), rng) for gap in rng.sample(gaps, len(gaps))]
+    return [free | {x: number} for number in numbers if number > 0 or not x.is_positive]
+
+
+@lru_cache(maxsize=256)
+def _numerator(value: Expr) -> Poly | None:
+    """The numerator as a polynomial with rational coefficients, rounded if need be."""
+    top = value.as_numer_denom()[0]
+    if not top.free_symbols or not top.is_polynomial():
+        return None
+    terms = Poly(top, *(variables := sorted(top.free_symbols, key=str))).as_dict()
+    rounded = {powers: c if c.is_Rational else c.evalf(60) for powers, c in terms.items()}
+    if not all(c.is_Number for c in rounded.values()):
+        return None
+    return Poly.from_dict({powers: Rational(c) for powers, c in rounded.items()}, *variables)
+
+
+def _exact(x: arb) -> Rational:
+    mantissa, exponent = x.man_exp()
+    return int(mantissa) * Rational(2) ** int(exponent)
+
+
+def _short_number_between(low: Rational, high: Rational, rng: Random) -> Rational:
+    number = low + (high - low) * Rational(rng.randint(1, 99), 100)
+    roundings = (Rational(str(number.evalf(digits))) for digits in (3, 6, 12, 24))
+    return next((x for x in roundings if low < x < high), number)

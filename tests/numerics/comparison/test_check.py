@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from sympy import Rational, Symbol, symbols
 
-from derive import Dimer, InputError, read_formula, wall_drift
+from derive import Dimer, InputError, Problem, read_formula, wall_drift
 from numerics import check, evaluate
-from numerics.comparison import check as checking
+from numerics.comparison import compare
 
 C = (
     "exp(-(w_0 + F_w*t)^2/(4*alpha*t))/sqrt(pi*alpha*t)"
@@ -105,7 +105,8 @@ def test_a_velocity_times_t_is_not_a_velocity_if_its_left_side_says_so():
 
 
 def test_without_a_proof_the_numbers_decide(monkeypatch):
-    monkeypatch.setattr(checking, "prove_equal", lambda pair: False)
+    monkeypatch.setattr(compare, "prove_equal", lambda pair: False)
+    monkeypatch.setattr(compare, "_cancels_everywhere", lambda pair: False)
     found = check("wall_density", C)
     assert (found.verdict, found.proved) == ("equal", False)
     assert "not proved" in str(found)
@@ -120,6 +121,88 @@ def test_a_removable_singularity_is_noted():
     found = check("cm_velocity", "(F_A^2 - F_B^2)/(2*(F_A - F_B))", "F_w >= 0")
     assert found.verdict == "equal"
     assert "no value where" in found.notes[0]
+
+
+FILE = Problem(["a", "b", "c"], 1, ["a > b", "b > c"], ["F", 0, 0], parameters={"F": -3})
+
+
+def test_several_walls_are_compared_beyond_the_regime_of_their_values():
+    found = check(FILE.velocity, "[F/3, F/3, F/3]")
+    assert (found.verdict, found.diagnosis) == (
+        "different",
+        "it holds only for F < 0, and at F = 0",
+    )
+    assert found.counterexample["F"] > 0
+    assert check(FILE.velocity, "[F/3, F/3, F/3]", "F < 0").proved
+    assert check(FILE.velocity, "[F, 0, 0]", "F = 3").proved
+    assert check(FILE.velocity, "[max(F, F/3), min(0, F/3), min(0, F/3)]").proved
+
+
+def test_all_regimes_of_three_free_drifts_are_covered():
+    problem = Problem(["a", "b", "c"], 1, ["a > b", "b > c"], ["f", "g", "h"])
+    # Pooling adjacent violators, in its min-max form.
+    first, last = "max(f, (f + g)/2, (f + g + h)/3)", "min(h, (g + h)/2, (f + g + h)/3)"
+    right = f"[{first}, f + g + h - {first} - {last}, {last}]"
+    assert check(problem.velocity, right).proved
+    assert check(problem.velocity, right.replace("(g + h)/2, ", "")).verdict == "different"
+
+
+def test_a_regime_without_a_result_is_named():
+    found = check(FILE.effective_diffusion, [["1/3"] * 3] * 3, "F <= 0")
+    assert found.verdict == "undecided"
+    assert "F = 0" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "assume",
+    [
+        "100 < F_A^2+F_B^2 < 101",
+        "1e-20 < (F_A - 1)^2 + (F_B - 1)^2 < 4, 2 < F_A^2 + F_B^2 < 2.000001",
+        "1000 < F_A^3 + F_B^3 < 1000.001",
+        "F_A F_B = 0, F_A >= 0",
+        "sin(F_A - F_B) = 0",
+        "F_A - F_B > -1e-30",
+    ],
+)
+def test_a_formula_that_is_false_in_a_thin_region_is_not_equal(assume):
+    assert not check("cm_velocity", "(F_A+F_B)/2", assume)
+
+
+def test_a_region_without_samples_is_undecided_and_named():
+    found = check("cm_velocity", "(F_A+F_B)/2", "F_A > F_B - exp(-1/(F_B - 5)^2), cos(F_B) > 1")
+    assert found.verdict == "undecided"
+    assert "No point was found" in found.notes[0]
+
+
+def test_a_wall_whose_side_depends_on_a_parameter_is_compared_on_both():
+    problem = Problem(["x", "y"], [[2, 0.6], [0.6, 0.5]], "a*y > 0", None, [1, 0], [0, "h"])
+    assert check(problem.v_B, "0.6").counterexample["a"] < 0
+    assert check(problem.v_B, "0.6", "a > 0").proved
+    assert check(problem.v_B, "0.6 sign(a)").proved
+
+
+def test_a_verdict_states_its_conditions_and_how_the_formula_was_read(run):
+    outcome = run("check", "A16", r"\frac{|F_w|}{\alpha}")
+    assert "F_w < 0, w_0 > 0" in outcome.out
+    assert "Read as: Abs(F_w)/alpha" in outcome.out
+
+
+def test_a_parameter_equals_its_definition():
+    values = {"D": "kT/gamma", "kT": 1, "gamma": 2}
+    problem = Problem("x", "D", "x > 0", "-g", parameters=values)
+    assert check(problem.gap_rates, "g gamma/kT", "g > 0").proved
+    assert check(problem.gap_rates, "g/kT", "g > 0").verdict == "different"
+
+
+def test_a_counterexample_is_a_valid_problem(example):
+    floor = example("tilted_floor")
+    assert floor.with_values(check(floor.v_B, "abs(D_12)").counterexample)
+
+
+def test_only_is_not_said_of_a_formula_that_also_holds_elsewhere():
+    formula = "Piecewise((0, 0 < F_B - F_A < 1), ((F_A + F_B)/2, F_A >= F_B), (v, True))"
+    found = check("cm_velocity", formula.replace("v", "(D_A F_B + D_B F_A)/(D_A + D_B)"))
+    assert found.diagnosis == "it holds for F_w > 0, and at F_w = 0"
 
 
 def test_a_curved_wall_is_compared_on_the_wall():
