@@ -15,6 +15,7 @@ from derive.printing.widths import width
 _TIMES, _BREAK = r"\times ", "\n"
 _END_CASES, _COLON = r" \end{cases}", r"\text{:}"
 _INDENT, _BRACKET, _SIGN = 14, 10, 14
+_NARROWEST = 80  # Nothing narrower is broken, however deep in brackets it stands.
 _MOST_ROWS = 10  # Of a matrix; amsmath allows no more columns than this either.
 _TALLEST = 14  # Rows in a list of cases, which no page break can part.
 
@@ -128,7 +129,7 @@ def _split(expr: Expr, tex: Printer, space: float) -> list[str]:
         # A term that has to be broken starts a line of its own.
         later = [_prepend(_BREAK, term) if len(term) > 1 else term for term in later]
         return [first[0].removeprefix("+ "), *first[1:], *(x for term in later for x in term)]
-    if width(tex(expr)) <= space or expr.is_Atom or isinstance(expr, AppliedUndef):
+    if width(tex(expr)) <= max(space, _NARROWEST) or expr.is_Atom or isinstance(expr, AppliedUndef):
         return [tex(expr)]
     if expr.is_Mul:
         return _split_product(expr, tex, space)
@@ -137,14 +138,13 @@ def _split(expr: Expr, tex: Printer, space: float) -> list[str]:
         return _in_brackets([expr.base], tex, space - 2 * _BRACKET, end=power)
     if isinstance(expr, Integral | Sum):
         before, after = tex.operator(expr)
-        space -= width(before + after)
         is_enclosed = expr.function.is_Add or expr.function.could_extract_minus_sign()
         body = (
             _in_brackets([expr.function], tex, space)
             if is_enclosed
             else _split(expr.function, tex, space)
         )
-        return _prepend(before, [*body[:-1], body[-1] + after])
+        return [before, *body, after] if after else [before, *body]
     if isinstance(expr, Abs):
         return _in_brackets(expr.args, tex, space, "||")
     if expr.is_Function and not expr.is_Piecewise:

@@ -132,3 +132,23 @@ def test_results_and_derivations_display_as_mathematics():
     assert r"\alpha &= \frac{D_{A} + D_{B}}{2}" in result._repr_latex_()
     assert result.steps._repr_markdown_().count("$$") == 2 * len(result.steps)
     assert "$$" in result.steps[0]._repr_markdown_()
+
+
+def test_an_appendix_opens_with_the_problem_and_its_results(example):
+    problem = example("tilted_floor")
+    opening, results, first, *_ = document(all_steps(problem), answers(problem)).split(
+        r"\subsection*"
+    )[1:]
+    assert opening.startswith("{The problem}")
+    assert "$D_{12} = 0.6$" in opening
+    assert results.startswith("{Results}\nThe long-time velocity")
+    assert r"\begin{pmatrix} 1.8 \\ 0 \end{pmatrix}" in results
+    assert all(f"% check: {name}\n" in results for name in problem.results)
+    assert first.startswith("{What a")
+
+
+def test_a_rounded_value_says_so():
+    problem = Dimer(D_A=2, D_B=1, F_A=-1, F_B=1)
+    source = fragment(all_steps(problem), answers(problem, ["cm_velocity"]))
+    assert "to 6 digits" in source
+    assert r"\approx 0.333333." in source
