@@ -4,7 +4,6 @@ import json
 import sys
 from typing import Annotated, Any
 
-import mpmath
 from sympy import Expr
 from typer import Exit, Option
 
@@ -19,12 +18,12 @@ from derive.commands.options import (
     problem_and_rest,
     read_times,
 )
+from derive.commands.progress import Progress, show_progress
 from derive.errors import InputError
 from derive.reading.entries import format_value
 from derive.results.result import Result
-from derive.symbols import t
-from numerics.evaluation.digits import check_digits
-from numerics.evaluation.precise import bind_values, entries_at, evaluate, reshape
+from numerics.evaluation.digits import check_digits, format_digits
+from numerics.evaluation.precise import bind_times, entries_at, evaluate_balls, reshape
 
 
 def command(
@@ -47,48 +46,77 @@ def command(
         raise InputError(f"--via must be formula or talbot, not {via}.")
     if times is not None and "t" in given:
         raise InputError("Give the time once: with --t, or with --set t=VALUE.")
-    points = [given] if times is None else [given | {"t": time} for time in read_times(times)]
+    if "t" in given:
+        instants: list[Expr] | None = [given.pop("t")]
+    else:
+        instants = None if times is None else read_times(times)
 
-    record = (_by_inversion if via == "talbot" else _by_formula)(result, points, digits)
-    for note in result.notes:
-        print(note, file=sys.stderr)
+    route = _by_inversion if via == "talbot" else _by_formula
+    with show_progress(f"Evaluating {result.name}") as progress:
+        record, warnings = route(result, given, instants, digits, progress)
+    for line in (*result.notes, *warnings):
+        print(line, file=sys.stderr)
     if as_json:
-        moments = {"t": [float(point["t"]) for point in points]} if "t" in points[0] else {}
+        moments = {"t": list(map(float, instants))} if instants else {}
         print(
             json.dumps({"name": result.name, **moments, **record, "notes": result.notes}, indent=2)
         )
     else:
-        for point, value in zip(points, record["values"], strict=True):
-            when = f"t = {format_value(point['t'])}: " if len(points) > 1 else ""
+        for i, value in enumerate(record["values"]):
+            when = f"t = {format_value(instants[i])}: " if instants and len(instants) > 1 else ""
             print(when + str(value).replace("'", ""))
     if not all(record.get("converged", ())):
         raise Exit(1)
 
 
-def _by_formula(result: Result, points: list[dict[str, Expr]], digits: int) -> dict[str, Any]:
-    def text(value: Any) -> Any:
-        if isinstance(value, list):
-            return list(map(text, value))
-        return mpmath.nstr(value, digits).lstrip("+")
+def _by_formula(
+    result: Result,
+    given: dict[str, Expr],
+    times: list[Expr] | None,
+    digits: int,
+    progress: Progress,
+) -> tuple[dict[str, Any], list[str]]:
+    """The JSON record of the values, and warnings."""
+    rows = []
+    for row in evaluate_balls(result, given, times, digits):
+        rows.append(row)
+        progress(len(rows), len(times) if times else None)
+    texts = [[format_digits(ball.value, digits) for ball in row] for row in rows]
+    record = {
+        "values": [reshape(row, result.shape) for row in texts],
+        "certified": all(ball.certified for row in rows for ball in row),
+    }
+    if doubts := [ball.error for row in rows for ball in row if ball.value == 0 and ball.error]:
+        size = format_digits(max(doubts), 1)
+        return record, [f"A value that is given as 0 is only known to be within {size} of it."]
+    return record, []
 
-    return {"values": [text(evaluate(result, digits, **point)) for point in points]}
 
-
-def _by_inversion(result: Result, points: list[dict[str, Expr]], digits: int) -> dict[str, Any]:
+def _by_inversion(
+    result: Result,
+    given: dict[str, Expr],
+    times: list[Expr] | None,
+    digits: int,
+    progress: Progress,
+) -> tuple[dict[str, Any], list[str]]:
+    """The same from the result's transform. Its errors are estimates, so nothing is certified."""
     from numerics.laplace.decimals import decimals
     from numerics.laplace.of_result import evaluate_by_inversion
 
-    places = [bind_values(result, point)[1] for point in points]
-    for place in places:
-        entries_at(result, place)
-    rows = evaluate_by_inversion(result, places[0], [place.get(t) for place in places], digits)
-    for value in (value for row in rows for value in row if not value.converged):
-        print(
-            f"warning: not converged at t = {format_value(value.t)}: {value.note}.", file=sys.stderr
-        )
+    result, points = bind_times(result, given, times)
+    if result.transform is not None and not times:
+        raise InputError(f"{result.name} needs a time to invert its transform. Give --t TIMES.")
+    for point in points:
+        entries_at(result, point)
+    rows = evaluate_by_inversion(result, points[0], times or [], digits)
     texts = [[decimals(value, digits) for value in row] for row in rows]
-    return {
+    record = {
         "values": [reshape([value for value, _ in row], result.shape) for row in texts],
         "errors": [reshape([error for _, error in row], result.shape) for row in texts],
         "converged": [all(value.converged for value in row) for row in rows],
+        "certified": False,
     }
+    failures = [value for row in rows for value in row if not value.converged]
+    return record, [
+        f"warning: not converged at t = {format_value(x.t)}: {x.note}." for x in failures
+    ]

@@ -1,167 +1,121 @@
-"""Evaluating a formula with a running bound on its error.
+"""Formulas at a point, as numbers with a bound on their error.
 
 Comparing two precisions is not enough: 1 - erf(30) is exactly 0 at 60 digits and at 120.
 """
 
-from collections.abc import Iterator, Mapping
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
-from mpmath import MPContext
-from mpmath.libmp import NoConvergence
-from sympy import Expr, S, Symbol
+from flint import acb
+from sympy import Expr, Integral, Symbol
+from sympy.logic.boolalg import Boolean
+
+from numerics.evaluation.arb import (
+    BITS_PER_DIGIT,
+    Number,
+    TooCoarse,
+    Undefined,
+    arb_precision,
+    context,
+    to_mpmath,
+)
+from numerics.evaluation.compiled import SIGNS
+from numerics.evaluation.integrals import enclose_integral
+from numerics.evaluation.scope import Scope
+
+__all__ = ["SIGNS", "Ball", "Point", "TooCoarse", "Undefined", "context", "precisions"]
 
 MOST_DIGITS = 4000
-# A difference that cancels to this many digits is taken for zero when a case has to be chosen.
-_TIE_DIGITS = 200
-_LARGEST_ARGUMENT_BITS = 1000
-_IN_MPMATH = {"Abs": "fabs", "log": "ln", "conjugate": "conj"}
-SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (1, 0), ">": (1,)}
+
+# The kinds of node that are no plain functions, each with what finds its ball.
+ENCLOSURES: dict[type, Callable[[Scope, Expr], acb]] = {
+    Integral: enclose_integral,
+}
+
+_SPARE_DIGITS = 12  # Of a point's digits, those that integrals and series need not have.
 
 
 class Ball(NamedTuple):
-    value: Any
-    error: Any
+    """An mpmath number and its error, which is a proved bound if `certified`."""
+
+    value: Number
+    error: Number
+    certified: bool = True
 
     @property
     def may_vanish(self) -> bool:
-        return bool(abs(self.value) <= 4 * self.error)
-
-
-class Undefined(ArithmeticError):
-    """The formula has no value at this point."""
-
-
-class TooCoarse(ArithmeticError):
-    """More digits are needed to go on."""
+        """Whether 0 lies within the error."""
+        return bool(abs(self.value) <= self.error)
 
 
 def precisions(least: int, most: int = MOST_DIGITS) -> Iterator[int]:
+    """Yield the numbers of digits to try in turn, each three times the last."""
     while least < most:
         yield least
         least *= 3
     yield max(least // 3, most)
 
 
-@cache
-def context(digits: int) -> Any:
-    """mpmath at a precision of its own, which leaves the global one alone."""
-    ctx = MPContext()
-    ctx.dps = digits
-    return ctx
-
-
 class Point:
-    """Exact values, or formulas, for symbols; and what has been computed from them so far."""
+    """Values for symbols, at which formulas are evaluated with one precision.
+
+    Each method raises `TooCoarse` if it needs more digits, and `Undefined` if there is no value.
+
+    Parameters
+    ----------
+    values
+        An exact number, or a formula in other symbols, for each symbol.
+    digits
+        The working precision. Integrals are computed to 12 digits fewer.
+
+    Examples
+    --------
+    >>> from sympy import S, exp
+    >>> x = Symbol("x")
+    >>> at = Point({x: S(2)}, 30)
+    >>> ball = at(exp(x))
+    >>> float(ball.value), ball.error < 1e-28, ball.certified
+    (7.38905609893065, True, True)
+    >>> at.holds(x > 1), at.differ(x**2, 3 * x)
+    (True, True)
+    """
 
     def __init__(self, values: Mapping[Symbol, Expr], digits: int) -> None:
         self.values, self.ctx = values, context(digits)
-        self.known: dict[Expr, Ball] = {}
+        goal = int(BITS_PER_DIGIT * max(digits - _SPARE_DIGITS, 10))
+        self._scope = Scope(values, self.ctx.prec, goal, ENCLOSURES)
 
     def __call__(self, expr: Expr) -> Ball:
-        if expr not in self.known:
-            try:
-                self.known[expr] = self._ball(expr)
-            except (
-                ZeroDivisionError,
-                OverflowError,
-                ValueError,
-                TypeError,
-                NoConvergence,
-            ) as error:
-                raise Undefined(str(expr)) from error
-        return self.known[expr]
+        """Return a formula's value. It is real unless its imaginary part is surely not 0."""
+        with arb_precision(self._scope.bits):
+            (ball,), certified = self._enclose(expr)
+            error = ball.real.rad() + ball.imag.rad()
+            if ball.imag.contains(0):
+                ball, error = acb(ball.real), error + abs(ball.imag.mid())
+            return Ball(to_mpmath(self.ctx, ball), to_mpmath(self.ctx, error.upper()), certified)
 
-    def holds(self, test: Any) -> bool:
-        if test.is_Relational:
-            return (
-                self._sign(self._sum([self(test.lhs), _negated(self(test.rhs))]))
-                in SIGNS[test.rel_op]
-            )
-        return bool(test.func(*map(self.holds, test.args)) if test.args else test)
+    def holds(self, test: Boolean) -> bool:
+        """Return whether a condition holds. Sides that agree to 200 digits count as equal."""
+        with arb_precision(self._scope.bits):
+            return self._scope.decide(test)
 
-    def _ball(self, expr: Expr) -> Ball:
-        ctx = self.ctx
-        if expr.is_Symbol:
-            return self(self.values[expr])
-        if expr.is_Rational:
-            return self._rounded(ctx.mpf(expr.p) / expr.q)
-        if expr is S.Infinity:
-            return Ball(ctx.inf, ctx.zero)
-        if expr.is_Atom:
-            return self._rounded(ctx.convert(expr._to_mpmath(ctx.prec + 10)))
-        if expr.is_Piecewise:
-            return self(next((value for value, test in expr.args if self.holds(test)), S.NaN))
-        parts = [self(part) for part in expr.args]
-        if expr.is_Add:
-            return self._sum(parts)
-        if expr.is_Mul:
-            return self._product(parts)
-        if expr.is_Pow:
-            return self._power(parts[0], parts[1], expr.exp)
-        return self._function(type(expr).__name__, parts)
+    def differ(self, a: Expr, b: Expr) -> bool:
+        """Return whether two formulas are proved to have different values here."""
+        with arb_precision(self._scope.bits):
+            (left, right), certified = self._enclose(a, b)
+            return certified and not left.overlaps(right)
 
-    def _rounded(self, value: Any, error: Any = 0) -> Ball:
-        if not self.ctx.isfinite(value):
-            raise ValueError(value)
-        return Ball(value, error + 4 * self.ctx.eps * abs(value))
+    @property
+    def estimates(self) -> int:
+        """How many steps so far rested on an estimate, such as a tie taken for an equality."""
+        return self._scope.tally.estimates
 
-    def _sum(self, parts: list[Ball]) -> Ball:
-        return self._rounded(self.ctx.fsum(x.value for x in parts), sum(x.error for x in parts))
+    @property
+    def has_integrated(self) -> bool:
+        """Whether any value so far took a quadrature."""
+        return self._scope.tally.evaluations > 0
 
-    def _product(self, parts: list[Ball]) -> Ball:
-        value, error = parts[0]
-        for x in parts[1:]:
-            spread = abs(value) * x.error + error * (abs(x.value) + x.error)
-            value, error = self._rounded(value * x.value, spread)
-        return Ball(value, error)
-
-    def _power(self, base: Ball, exponent: Ball, exact: Expr) -> Ball:
-        if base.may_vanish and self.ctx.re(exponent.value) > 0:
-            return Ball(self.ctx.zero, (5 * base.error) ** self.ctx.re(exponent.value))
-        if base.may_vanish:
-            self._sign(base)
-            raise ZeroDivisionError
-        if exact.is_Integer:
-            return self._varied(lambda x: x ** int(exact), [base])
-        self._refuse_huge(exponent)
-        return self._varied(self.ctx.power, [base, exponent])
-
-    def _function(self, name: str, parts: list[Ball]) -> Ball:
-        if name == "sign":
-            return Ball(self.ctx.mpf(self._sign(parts[0])), self.ctx.zero)
-        if name in ("Max", "Min"):
-            chosen = (max if name == "Max" else min)(x.value for x in parts)
-            return Ball(chosen, max(x.error for x in parts))
-        if not hasattr(self.ctx, name := _IN_MPMATH.get(name, name)):
-            raise TypeError(name)
-        for part in parts:
-            self._refuse_huge(part)
-        return self._varied(getattr(self.ctx, name), parts)
-
-    def _varied(self, function: Any, parts: list[Ball]) -> Ball:
-        """The function's value, and how far it moves when each argument moves by its error."""
-        centre = [x.value for x in parts]
-        value, error = function(*centre), 0
-        for i, x in enumerate(parts):
-            if x.error:
-                moved = function(*centre[:i], x.value + x.error, *centre[i + 1 :])
-                error += 2 * abs(moved - value)
-        return self._rounded(value, error)
-
-    def _refuse_huge(self, x: Ball) -> None:
-        if self.ctx.mag(x.value) > _LARGEST_ARGUMENT_BITS:
-            raise OverflowError
-        if x.error > 1e-3:
-            raise TooCoarse
-
-    def _sign(self, x: Ball) -> int:
-        if not x.may_vanish:
-            return 1 if x.value > 0 else -1
-        if x.error and self.ctx.dps < _TIE_DIGITS:
-            raise TooCoarse
-        return 0
-
-
-def _negated(x: Ball) -> Ball:
-    return Ball(-x.value, x.error)
+    def _enclose(self, *formulas: Expr) -> tuple[list[acb], bool]:
+        before = self.estimates
+        self._scope.tally.renew_budget()
+        return [self._scope.enclose(formula) for formula in formulas], self.estimates == before

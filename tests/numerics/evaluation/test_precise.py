@@ -2,8 +2,9 @@ import mpmath
 import pytest
 from sympy import Rational, Symbol, erf, exp
 
-from derive import Dimer
+from derive import Dimer, InputError
 from numerics import evaluate
+from numerics.evaluation.digits import format_digits
 from numerics.evaluation.precise import number
 
 x = Symbol("x")
@@ -99,3 +100,42 @@ def test_a_point_off_a_curved_wall_is_refused(run, examples):
 def test_a_result_without_time_has_one_value_or_one_for_each_time(run):
     assert run("eval", "v_B", "--json").json["values"] == ["0.125"]
     assert run("eval", "v_B", "--t", "0:1:3", "--json").json["values"] == ["0.125"] * 3
+
+
+def test_a_list_of_times_gives_a_value_for_each():
+    mean = Dimer().mean
+    assert evaluate(mean, t=[2, 0, "1/3"], F_B=0) == [
+        evaluate(mean, t=t, F_B=0) for t in (2, 0, "1/3")
+    ]
+    assert evaluate(mean, t=[]) == []
+    with pytest.raises(InputError, match="limit of 100000"):
+        evaluate(mean, t=range(100_001))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "certified"),
+    [
+        ("covariance --t 0,1,100 --digits 60", True),
+        ("cm_mean --t 1 --set F_A=0.3 --set F_B=0.3", True),  # A tie that arithmetic settles.
+        ("cm_mean --t 1 --set F_A=log(4) --set F_B=log(6)+log(2/3)", False),
+        ("v_B --set D_A=0.55 --digits 1", False),  # Is 0.15 printed as 0.1 or as 0.2?
+        ("wall_density --t 1 --via talbot", False),
+    ],
+)
+def test_digits_are_certified_only_if_proved(run, arguments, certified):
+    assert run("eval", *arguments.split(), "--json").json["certified"] is certified
+
+
+def test_a_zero_that_is_not_proved_says_so(run):
+    outcome = run("eval", "v_B", "--set", "D_A=sin(1)^2", "--set", "D_B=1-cos(1)^2", "--json")
+    assert (outcome.json["values"], outcome.json["certified"]) == (["0.0"], False)
+    assert "only known to be within" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [("0.1550000000000000001", "0.16"), ("-0.1549999999999999999", "-0.15"), ("0.125", "0.13")],
+)
+def test_a_value_near_halfway_is_rounded_to_the_right_side(value, text):
+    with mpmath.workdps(40):
+        assert format_digits(mpmath.mpf(value), 2) == text
