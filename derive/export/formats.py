@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from derive.errors import InputError, suggestion
-from derive.export.identifiers import remark
+from derive.export.identifiers import comment_text
 from derive.export.symbolic import as_mathematica, as_sympy
 from derive.formula import Formula
 from derive.model.system import System
@@ -35,6 +35,6 @@ def export(name: str, formula: Formula, system: System, format: str, notes: Sequ
     from derive.export.program import program_of
     from derive.export.python import python
 
-    title = remark(f"{name} for {system.name}, derived by boundary-drift.")
+    title = comment_text(f"{name} for {system.name}, derived by boundary-drift.")
     write = {"c": c, "julia": julia, "python": python}[format.lower()]
     return write(program_of(name, formula, system), title)

@@ -4,21 +4,25 @@ import builtins
 import re
 from itertools import starmap
 from keyword import iskeyword
-from typing import Any
 
 import sympy
-from sympy import Symbol
+from sympy import Basic, Function, Integral, Max, Min, Piecewise, Sum, Symbol, Tuple
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.str import StrPrinter
 
-from derive.export.identifiers import identifiers, remark
+from derive.errors import InputError
+from derive.export.functions import spelling
+from derive.export.identifiers import comment_text, identifiers
 from derive.formula import Formula
 from derive.model.domain import plain_conditions
 from derive.model.system import System
 from derive.shorthands import substitute
 
+# Mathematica's own names: some capitals, and capitalised words, of which it has thousands.
+_BUILT_IN = re.compile("[CDEIKNO]|[A-Z]([a-z]|[A-Z]+[a-z]{2})[a-zA-Z]*|GCD|LCM|URL|Log2|Log10")
 
-class _Unambiguous(StrPrinter):
+
+class _SymPy(StrPrinter):
     """SymPy reads gamma, S or N as its own objects, so such names are spelled out as symbols."""
 
     def _print_Symbol(self, x: Symbol) -> str:
@@ -27,40 +31,46 @@ class _Unambiguous(StrPrinter):
 
 
 class _Mathematica(MCodePrinter):
-    def _print_Piecewise(self, expr: Any) -> str:
-        cases = (f"{{{self._print(value)}, {self._print(test)}}}" for value, test in expr.args)
-        return f"Piecewise[{{{', '.join(cases)}}}]"
-
-    def _print_Abs(self, expr: Any) -> str:
-        return f"Abs[{self._print(expr.args[0])}]"
+    def _print(self, expr: Basic, **settings: bool) -> str:
+        name = type(expr).__name__
+        if isinstance(expr, Tuple):
+            return f"{{{', '.join(map(self._print, expr))}}}"
+        if isinstance(expr, Piecewise):
+            return f"Piecewise[{self._print(Tuple(*expr.args))}]"
+        if isinstance(expr, Integral | Sum):
+            # SymPy lists the innermost variable first, and Mathematica the outermost.
+            parts = ", ".join(map(self._print, (expr.function, *expr.limits[::-1])))
+            return f"{'Sum' if isinstance(expr, Sum) else 'Integrate'}[{parts}]"
+        if not isinstance(expr, Function | Max | Min):
+            return super()._print(expr, **settings)
+        template, arguments = spelling(name, "mathematica"), map(self._print, expr.args)
+        if template is None:
+            raise InputError(f"The export to Mathematica has no function for {name}.")
+        if "{" in template:
+            return template.format(*arguments)
+        return f"{template}[{', '.join(arguments)}]"
 
 
 def as_sympy(formula: Formula) -> str:
-    return _Unambiguous().doprint(formula.expr)
+    """Text from which `sympify` makes the formula again."""
+    return _SymPy().doprint(formula.expr)
 
 
-def as_mathematica(formula: Formula, system: System) -> str:
-    """With a comment on the conditions, and on the names that had to change."""
-    conditions = plain_conditions(formula, system)
-    symbols = sorted(sympy.Tuple(formula.expr, *conditions).free_symbols, key=str)
-    names = identifiers(symbols, _Builtin(), joint="")
+def as_mathematica(formula: Formula, system: System | None = None) -> str:
+    """The formula, after a comment on its conditions and on the names that had to change."""
+    conditions = plain_conditions(formula, system) if system else ()
+    everything = Tuple(formula.expr, *conditions)
+    free = everything.free_symbols
+    symbols = sorted(everything.atoms(Symbol), key=lambda x: (x not in free, x.name))
+    names = identifiers(symbols, lambda name: bool(_BUILT_IN.fullmatch(name)), joint="")
     renamed = {x: Symbol(name) for x, name in names.items()}
 
-    def code(expr: Any) -> str:
-        return _Mathematica().doprint(substitute(expr, renamed))
+    def code(expr: Basic) -> str:
+        return _Mathematica()._print(substitute(expr, renamed))
 
-    remarks = [f"{name} is {x}" for x, name in names.items() if name != x.name]
+    remarks = [f"{name} is {x}" for x, name in names.items() if name != x.name and x in free]
     remarks += [f"for {code(condition)}" for condition in conditions]
     value = formula.expr
     if formula.shape:
-        value = sympy.Tuple(
-            *(starmap(sympy.Tuple, value.tolist()) if len(formula.shape) == 2 else value)
-        )
-    return f"(* {remark('; '.join(remarks))} *)\n" * bool(remarks) + code(value)
-
-
-class _Builtin:
-    """Mathematica's own names: some capitals, and capitalised words, of which it has thousands."""
-
-    def __contains__(self, name: Any) -> bool:
-        return name in set("CDEIKNO") or bool(re.fullmatch("[A-Z][a-z][a-zA-Z]*", name))
+        value = Tuple(*(starmap(Tuple, value.tolist()) if len(formula.shape) == 2 else value))
+    return (f"(* {comment_text('; '.join(remarks))} *)\n" if remarks else "") + code(value)

@@ -1,20 +1,103 @@
 """Rewriting a formula so that double precision loses nothing to overflow or cancellation."""
 
-from sympy import Abs, Add, Expr, Function, Mul, Piecewise, S, cancel, erf, erfc, exp, expand
+from collections.abc import Collection, Mapping
+
+from sympy import (
+    Abs,
+    Add,
+    Expr,
+    Float,
+    Function,
+    Heaviside,
+    I,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    cancel,
+    erf,
+    erfc,
+    erfi,
+    exp,
+    exp_polar,
+    expand,
+    log,
+    pi,
+    re,
+    sift,
+    sqrt,
+)
+
+from derive.export.functions import dawson, erfcx, expm1, log1p
+from derive.shorthands import substitute
 
 
-class erfcx(Function):
-    """exp(z²) erfc(z), which neither overflows nor underflows for z > 0."""
-
-
-def stabilise(formula: Expr) -> Expr:
-    formula = formula.replace(lambda x: x.is_Add, lambda x: _conjugated(_complemented(x)))
+def stabilise(formula: Expr, complex_symbols: Collection[Symbol] = ()) -> Expr:
+    """An equal formula that keeps its digits in doubles. Other symbols are taken to be real."""
+    formula = formula.replace(lambda x: x.is_Add, lambda x: _rationalise_root(_use_erfc(x)))
     gaussians = [f.args[0] for f in formula.atoms(exp)]
-    products = [x for x in formula.atoms(Mul) if any(isinstance(f, erfc) for f in x.args)]
-    return formula.xreplace({x: _scaled(x, gaussians) for x in products})
+    scaled = {
+        x: _scale_error_function(x, gaussians, complex_symbols)
+        for x in formula.atoms(Mul)
+        if any(isinstance(f, erfc | erfi) for f in x.args)
+    }
+    formula = formula.xreplace(scaled)
+    return formula.replace(lambda x: x.is_Add, _use_expm1).replace(log, _use_log1p)
 
 
-def _complemented(total: Add) -> Expr:
+def steps_as_cases(formula: Expr) -> Expr:
+    """Write f·Heaviside(x) as cases, since f need have no value for x < 0."""
+
+    def cases(product: Expr) -> Expr:
+        step = next(f for f in Mul.make_args(product) if isinstance(f, Heaviside))
+        x, midway = step.args
+        rest = product / step
+        return Piecewise((0, x < 0), (rest, x > 0), (rest * midway, True), evaluate=False)
+
+    while formula.has(Heaviside):
+        products = [x for x in formula.atoms(Mul) if any(isinstance(f, Heaviside) for f in x.args)]
+        formula = formula.xreplace({x: cases(x) for x in products or formula.atoms(Heaviside)})
+    return formula
+
+
+def round_constants(formula: Expr, constants: Mapping[Symbol, Expr]) -> Expr:
+    """Replace each constant that could cancel or overflow by its correctly rounded value.
+
+    `constants` has the exact values of the shorthands that hold no symbol.
+    """
+    if formula.is_Atom:
+        return formula
+    if isinstance(formula, Expr) and formula.free_symbols <= constants.keys():
+        exact = substitute(formula, constants)
+        # exp_polar(iπ) is -1 on another sheet, which its value does not tell.
+        if not formula.atoms(Add, Function, Symbol) or formula.has(exp_polar):
+            return formula
+        if exact.is_number and (value := _as_double(exact)) is not None:
+            return value
+    given = list(formula.args)
+    if formula.is_Add or formula.is_Mul:
+        fixed, varying = sift(given, lambda x: x.free_symbols <= constants.keys(), binary=True)
+        given = [formula.func(*fixed), *varying] if fixed and varying else given
+    parts = [round_constants(part, constants) for part in given]
+    if parts == given:
+        return formula
+    return erfc(*parts, evaluate=False) if isinstance(formula, erfc) else formula.func(*parts)
+
+
+def _as_double(constant: Expr) -> Expr | None:
+    """The constant to the precision of a double, unless it lies beyond their range."""
+    parts = []
+    for part in constant.evalf(30, maxn=1000).as_real_imag():
+        if not (part.is_Float or part == 0):
+            return None
+        vanishes = part == 0 or part._prec < 53
+        if not vanishes and not 1e-300 < abs(part) < 1e300:
+            return None
+        parts.append(S.Zero if vanishes else Float(part, 17))
+    return parts[0] + I * parts[1]
+
+
+def _use_erfc(total: Add) -> Expr:
     """1 - erf z is erfc z; 1 + erf z and 2 - erfc z are erfc(-z)."""
     terms = list(total.args)
     for term in total.args:
@@ -28,7 +111,22 @@ def _complemented(total: Add) -> Expr:
     return total if terms == list(total.args) else Add(*terms)
 
 
-def _conjugated(total: Expr) -> Expr:
+def _use_expm1(total: Add) -> Expr:
+    """k·exp(u) - k is k·expm1(u)."""
+    terms = list(total.args)
+    for term in total.args:
+        for f in (f for f in Mul.make_args(term) if isinstance(f, exp)):
+            if term in terms and (partner := -term / f) in terms:
+                terms.remove(partner)
+                terms[terms.index(term)] = -partner * expm1(f.args[0])
+    return total if terms == list(total.args) else Add(*terms)
+
+
+def _use_log1p(x: Expr) -> Expr:
+    return log1p(x - 1) if x.is_Add and S.One in x.args else log(x)
+
+
+def _rationalise_root(total: Expr) -> Expr:
     """x + √(x² + y) is y / (√(x² + y) - x), which does not cancel for x < 0."""
     if total.is_Add and len(total.args) == 2:
         for x, root in (total.args, total.args[::-1]):
@@ -37,14 +135,23 @@ def _conjugated(total: Expr) -> Expr:
     return total
 
 
-def _scaled(product: Mul, gaussians: list[Expr]) -> Expr:
+def _scale_error_function(
+    product: Mul, gaussians: list[Expr], complex_symbols: Collection[Symbol]
+) -> Expr:
     """exp(u) erfc(z) through erfcx, with a Gaussian that the formula has already if one fits."""
-    tail = next(f for f in product.args if isinstance(f, erfc))
+    tail = next(f for f in product.args if isinstance(f, erfc | erfi))
     growth = [f for f in product.args if isinstance(f, exp)]
+    rest = Mul(*(f for f in product.args if f is not tail and f not in growth))
     z, u = tail.args[0], Add(*(f.args[0] for f in growth))
+    if isinstance(tail, erfi):
+        return rest * 2 / sqrt(pi) * exp(u + z**2) * dawson(z) if growth else product
     fitting = [e for e in gaussians if cancel(expand(u - z**2 - e)) == 0]
     if not growth and not fitting:
         return product
-    small = exp(fitting[0] if fitting else u - z**2) * erfcx(Abs(z, evaluate=False))
-    rest = Mul(*(f for f in product.args if f is not tail and f not in growth))
-    return rest * Piecewise((small, z > 0), (2 * exp(u) - small, True))
+    gaussian = exp(fitting[0] if fitting else u - z**2)
+    if z.has(I, *complex_symbols):
+        is_right = re(z, evaluate=False) > 0
+        small = gaussian * erfcx(Piecewise((z, is_right), (-z, True), evaluate=False))
+    else:
+        is_right, small = z > 0, gaussian * erfcx(Abs(z, evaluate=False))
+    return rest * Piecewise((small, is_right), (2 * exp(u) - small, True), evaluate=False)

@@ -1,13 +1,8 @@
-import ctypes
 import math
-import re
-import runpy
-import subprocess
 
 import numpy as np
 import pytest
 import sympy
-from scipy import special
 from sympy import Rational, Symbol
 from sympy.parsing.mathematica import parse_mathematica
 
@@ -41,65 +36,40 @@ HOSTILE = Problem(
 HOSTILE_VALUES = {"lambda": 2, "exp": 0.6, '*/ """ \\ é': 0.5, "double": 0, "end": 1.5, "sigma": 1}
 
 
-def assert_right(name, function, arguments):
+def assert_right(name, function):
     for point in POINTS[:6] if name == "14" else POINTS:
         exact = evaluate(Dimer().result(name), **{x: Rational(v) for x, v in point.items()})
-        found = np.ravel(function(*(float(point[x]) for x in arguments)))
+        found = np.ravel(function(*(float(point[x]) for x in function.arguments)))
         np.testing.assert_allclose(
             found, np.array(exact, dtype=float).ravel(), rtol=1e-10, atol=1e-315
         )
 
 
-def signature(code):
-    name, arguments = re.findall(r"^(?:def|double|void|function) (\w+)\((.*)\)", code, re.M)[-1]
-    return name, re.findall(r"(?:^|, )(?:double )?(?!out\b|double)(\w+)", arguments)
-
-
-def in_python(code, tmp_path):
-    (tmp_path / "exported.py").write_text(code)
-    return runpy.run_path(str(tmp_path / "exported.py"))[signature(code)[0]]
-
-
-def in_c(code, tmp_path, compiler):
-    (tmp_path / "exported.c").write_text(code)
-    flags = ["-std=c99", "-pedantic", "-Wall", "-Werror", "-O2", "-shared", "-fPIC"]
-    subprocess.run([compiler, *flags, "exported.c", "-o", "a.so", "-lm"], cwd=tmp_path, check=True)
-    function = getattr(ctypes.CDLL(str(tmp_path / "a.so")), signature(code)[0])
-    function.restype, size = ctypes.c_double, re.search(r"double out\[(\d+)\]", code)
-
-    def call(*values):
-        out = [(ctypes.c_double * int(size[1]))()] if size else []
-        value = function(*map(ctypes.c_double, values), *out)
-        return list(out[0]) if out else value
-
-    return call
-
-
 @pytest.mark.parametrize("name", NAMES)
-def test_the_python_runs_on_its_own(run, name, tmp_path):
+def test_the_python_runs_on_its_own(run, name, load):
     code = run("show", name, "--format", "python").out
     assert "derive" not in code.replace("derived", "")
-    assert_right(name, in_python(code, tmp_path), signature(code)[1])
+    assert_right(name, load(code, "python"))
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_c_compiles_and_is_right(run, name, tmp_path, tool):
+def test_the_c_compiles_and_is_right(run, name, load):
     code = run("show", name, "--format", "c").out
-    assert_right(name, in_c(code, tmp_path, tool("cc", "gcc")), signature(code)[1])
+    assert_right(name, load(code, "c"))
 
 
-def test_code_refuses_values_outside_the_conditions(tmp_path, tool):
+def test_code_refuses_values_outside_the_conditions(load):
     result = Dimer().result("A14")
     values = (1, 0.5, 0.25, 2, 0.6, 0.5, -0.5)
     with pytest.raises(ValueError, match="F_w < 0"):
-        in_python(result.export("python"), tmp_path)(*values)
-    assert math.isnan(in_c(result.export("c"), tmp_path, tool("cc", "gcc"))(*values))
+        load(result.export("python"), "python")(*values)
+    assert math.isnan(load(result.export("c"), "c")(*values))
 
 
-def test_no_name_can_break_out_of_the_code(tmp_path, tool):
+def test_no_name_can_break_out_of_the_code(load):
     values = [2, *(HOSTILE_VALUES[x] for x in sorted(HOSTILE_VALUES))]
-    python = in_python(HOSTILE.mean.export("python"), tmp_path)
-    c = in_c(HOSTILE.mean.export("c"), tmp_path, tool("cc", "gcc"))
+    python = load(HOSTILE.mean.export("python"), "python")
+    c = load(HOSTILE.mean.export("c"), "c")
     for function in (python, c):
         np.testing.assert_allclose(
             function(*values), [2.81005464484621535, 0.341712204038512795], rtol=1e-13
@@ -107,32 +77,10 @@ def test_no_name_can_break_out_of_the_code(tmp_path, tool):
     assert "$" not in HOSTILE.mean.export("julia")
 
 
-def without_ternaries(line):
-    def depth(start, end):
-        return line[start:end].count("(") - line[start:end].count(")")
-
-    while (mark := line.find(" ? ")) > 0:
-        start = next(i for i in range(mark, 0, -1) if depth(i, mark) > 0) + 1
-        colon = next(i for i in range(mark, len(line)) if line[i] == ":" and not depth(mark, i))
-        value, test = line[mark + 3 : colon], line[start:mark]
-        line = f"{line[:start]}{value} if {test} else{line[colon + 1 :]}"
-    return line
-
-
-def from_julia(code):
-    """The tests need no Julia: the little of its syntax that we print translates word for word."""
-    source = re.sub(r"(?s).*\nfunction ([^\n]*)(.*)\nend", r"def \1:\2", code).replace("^", "**")
-    source = re.sub(r"(\(.*\)) \|\| throw.*", r"assert \1", source)
-    lines = map(without_ternaries, source.splitlines())
-    namespace = {**vars(np), "erfcx": special.erfcx, "float": np.float64, "Inf": np.inf}
-    exec("\n".join(lines), namespace)
-    return np.errstate(all="ignore")(namespace[signature(code)[0]])
-
-
 @pytest.mark.parametrize("name", ["wall_density", "cm_variance", "mean", "cm_diffusion"])
-def test_the_julia_is_right_when_read_as_python(run, name):
+def test_the_julia_is_right_when_read_as_python(run, name, load):
     code = run("show", name, "--format", "julia").out
-    assert_right(name, from_julia(code), signature(code)[1])
+    assert_right(name, load(code, "julia"))
 
 
 def test_the_mathematica_reads_back(run):
