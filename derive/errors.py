@@ -5,7 +5,14 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the place, the value and the remedy."""
+    """Input that cannot be used. The message gives the place, the value and the remedy.
+
+    Examples
+    --------
+    >>> derive.Problem("x", 1, ["x > 1", "x < 0"])
+    Traceback (most recent call last):
+    derive.errors.InputError: walls: x > 1, x < 0 leave no room: no point lies inside them all.
+    """
 
 
 class NoSuchResult(InputError, AttributeError):

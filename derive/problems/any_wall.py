@@ -1,45 +1,96 @@
 """The results at a wall, straight from a tensor and the wall: no problem needs to be set up."""
 
-from typing import Any
-
 from sympy import ImmutableMatrix, S
 from sympy.core.relational import Relational
 
 from derive.calculus import gradient
 from derive.derivations.algebra import tidy
 from derive.errors import InputError
+from derive.problems.arguments import Tensor, Vector
 from derive.problems.problem import Problem
 from derive.reading.entries import as_list, is_list, read_scalar, read_vector, symbols_in
 from derive.results.result import Result
 from derive.symbols import InternalSymbol
 
 
-def reflection(D: Any, wall: Any, variables: Any, *, flip: bool = False) -> Result:
-    """The direction r = Dn/(nᵀDn) in which a wall pushes.
+def reflection(D: Tensor, wall: Vector, variables: Vector, *, flip: bool = False) -> Result:
+    """Return the direction r = Dn/(nᵀDn) in which a no-flux wall pushes (Eq. 6).
 
-    `wall` is an inequality that holds inside, and `variables` are its coordinates. Or it is the
-    position of a point on a curve or a surface, and `variables` are its parameters. The inside is
-    then on the left of the curve, or on the side of the surface that the cross product of its two
-    tangents points to; `flip` takes the other side.
+    Parameters
+    ----------
+    D
+        A symmetric, positive definite diffusion tensor.
+    wall
+        An inequality that holds inside; or the position of a point on a curve or a surface.
+    variables
+        The coordinates of the inequality, or the parameters of the curve or the surface.
+    flip
+        The inside is on the left of a curve, and where the cross product of a surface's two
+        tangents points. True takes the other side.
+
+    Returns
+    -------
+    Result
+        A vector, valid at the points of the wall.
+
+    Examples
+    --------
+    >>> derive.reflection([[2, 1], [1, 4]], "y > 0", ["x", "y"]).expr.T
+    Matrix([[1/4, 1]])
     """
-    return _result("reflection", D, wall, variables, None, flip)
+    return _derive_at_wall("reflection", D, wall, variables, None, flip)
 
 
-def wall_drift(D: Any, wall: Any, variables: Any, *, flip: bool = False) -> Result:
-    """The part of Dn that lies along the wall. The arguments are those of `reflection`."""
-    return _result("wall_drift", D, wall, variables, None, flip)
+def wall_drift(D: Tensor, wall: Vector, variables: Vector, *, flip: bool = False) -> Result:
+    """Return the part of Dn that lies along a wall.
 
+    Parameters
+    ----------
+    D, wall, variables, flip
+        As for `reflection`.
 
-def v_B(D: Any, wall: Any, variables: Any, tangent: Any = None, *, flip: bool = False) -> Result:
-    """The drift tᵀDn along `tangent`. The other arguments are those of `reflection`.
+    Returns
+    -------
+    Result
+        A vector, valid at the points of the wall.
 
-    The tangent is by default that of the first parameter; for an inequality in two dimensions, the
-    one that has the inside on its left.
+    Examples
+    --------
+    >>> derive.wall_drift([[2, 1], [1, 1]], "y > 0", ["x", "y"]).expr.T
+    Matrix([[1, 0]])
     """
-    return _result("v_B", D, wall, variables, tangent, flip)
+    return _derive_at_wall("wall_drift", D, wall, variables, None, flip)
 
 
-def _result(name: str, D: Any, wall: Any, variables: Any, tangent: Any, flip: bool) -> Result:
+def v_B(
+    D: Tensor, wall: Vector, variables: Vector, tangent: Vector | None = None, *, flip: bool = False
+) -> Result:
+    """Return the boundary-induced drift tᵀDn along a tangent t of a wall (Eq. 1).
+
+    Parameters
+    ----------
+    D, wall, variables, flip
+        As for `reflection`.
+    tangent
+        By default that of the first parameter; for an inequality in the plane, the one that has
+        the inside on its left.
+
+    Returns
+    -------
+    Result
+        A scalar, valid at the points of the wall.
+
+    Examples
+    --------
+    >>> derive.v_B(["D_1", "D_2"], ["cos(theta)", "sin(theta)"], "theta").expr
+    (D_1 - D_2)*sin(2*theta)/2
+    """
+    return _derive_at_wall("v_B", D, wall, variables, tangent, flip)
+
+
+def _derive_at_wall(
+    name: str, D: Tensor, wall: Vector, variables: Vector, tangent: Vector | None, flip: bool
+) -> Result:
     if is_list(wall) and not any(map(_is_inequality, wall)):
         return _on_a_surface(name, D, wall, variables, tangent, flip)
     if flip:
@@ -52,11 +103,13 @@ def _result(name: str, D: Any, wall: Any, variables: Any, tangent: Any, flip: bo
     return problem.result(name)
 
 
-def _is_inequality(part: Any) -> bool:
+def _is_inequality(part: object) -> bool:
     return isinstance(part, Relational) or (isinstance(part, str) and bool({*"<>≤≥"} & {*part}))
 
 
-def _on_a_surface(name: str, D: Any, wall: Any, variables: Any, tangent: Any, flip: bool) -> Result:
+def _on_a_surface(
+    name: str, D: Tensor, wall: Vector, variables: Vector, tangent: Vector | None, flip: bool
+) -> Result:
     """Only the normal matters, so the wall is replaced by its tangent plane."""
     known = {x.name: x for x in symbols_in((D, wall, variables, tangent))}
     parameters = [read_scalar(u, "variables", known) for u in as_list(variables)]
@@ -86,6 +139,7 @@ def _on_a_surface(name: str, D: Any, wall: Any, variables: Any, tangent: Any, fl
     )
     if varying := problem.diffusion.free_symbols & set(parameters):
         raise InputError(
-            f"diffusion depends on position, through {varying.pop()}. It must be constant."
+            f"diffusion depends on position, through {varying.pop()}. On a parametrised wall it "
+            "must be constant; write the wall as an inequality instead."
         )
     return problem.result(name)

@@ -17,7 +17,21 @@ DEFAULTS = {"D_A": 0.5, "D_B": 0.25, "F_A": -1, "F_B": 0.6, "x_A0": 0.5, "x_B0":
 
 
 class Dimer(Problem):
-    """Two particles on a line that cannot pass each other. Keywords replace default values."""
+    """Two particles on a line that cannot pass each other. This is the paper's problem.
+
+    Parameters
+    ----------
+    push, mobility
+        As for `Problem`. The paper's equations need the conormal push.
+    **values
+        In place of D_A = 0.5, D_B = 0.25, F_A = -1, F_B = 0.6, x_A0 = 0.5 and x_B0 = -0.5.
+
+    Examples
+    --------
+    >>> dimer = derive.Dimer(D_A=2, D_B=1, F_A=-1, F_B=1)
+    >>> [x.numeric().velocity.expr[0] for x in (dimer, dimer.with_push("normal"))]
+    [1/3, 0]
+    """
 
     def __init__(
         self, *, push: Tensor = "conormal", mobility: Tensor | None = None, **values: Scalar

@@ -16,7 +16,22 @@ KEYS = (*REQUIRED, "drift", "tangent", "start", "push", "mobility", "period", "p
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
-    """Read a problem from a TOML file."""
+    """Read a problem from a TOML file.
+
+    Parameters
+    ----------
+    path
+        The file; or, if there is no such file, the name of an example.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> derive.load_problem("cavity").walls
+    (x**2 + y**2 < 1,)
+    """
     is_example = str(path) in example_names() and not Path(path).is_file()
     path = example_file(str(path)) if is_example else Path(path)
     try:

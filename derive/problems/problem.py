@@ -20,6 +20,7 @@ from derive.problems.arguments import (
     read_walls,
 )
 from derive.problems.catalogue import available_results, derive_result
+from derive.problems.named_results import NamedResults
 from derive.problems.parameters import assign
 from derive.reading.entries import (
     as_list,
@@ -32,11 +33,45 @@ from derive.reading.names import CONSTANTS
 from derive.results.result import Result
 
 
-class Problem(System):
-    """Diffusion with the tensor D and the drift b, where no probability crosses the walls.
+class Problem(System, NamedResults):
+    """Diffusion with the tensor D and the drift b, between reflecting walls.
 
     The arguments are the keys of a problem file. Entries may be numbers, formulas as text, or
-    SymPy objects. Each result is an attribute, such as `problem.velocity`.
+    SymPy objects; decimals are exact. Each result is an attribute, such as `problem.velocity`.
+
+    Parameters
+    ----------
+    coordinates
+        Their names, in order.
+    diffusion
+        A symmetric, positive definite matrix, which may depend on position. A list means a
+        diagonal, and one entry a multiple of the identity.
+    walls
+        Inequalities that hold inside, or none. "0 < x < 1" is the wall at 0, then the wall at 1.
+    drift
+        A vector, which may depend on position. Zero by default.
+    tangent
+        A direction along the walls, of any length, for `v_B`.
+    start
+        The starting point, for results that depend on time.
+    parameters
+        A number, or a formula in other parameters, for any symbol. Derivations stay symbolic.
+    latex
+        How to typeset any symbol.
+    name
+        What messages and documents call the problem.
+    push
+        "conormal", "normal" or "mobility"; or a list with such a word or a vector for each wall.
+    mobility
+        A tensor like `diffusion`. The push "mobility" is along mobility·n.
+    period
+        A vector by which the walls, the drift and the tensor repeat.
+
+    Examples
+    --------
+    >>> floor = derive.Problem(["x", "y"], [[2, "k"], ["k", 1]], "y > 0", drift=[0, -1])
+    >>> floor.velocity.expr.T
+    Matrix([[k, 0]])
     """
 
     def __init__(
@@ -166,20 +201,38 @@ class Problem(System):
 
     @property
     def results(self) -> tuple[str, ...]:
-        """The names of the results that this problem has."""
+        """The names of the results that this problem has.
+
+        Examples
+        --------
+        >>> derive.load_problem("cavity").results
+        ('reflection', 'wall_drift')
+        """
         return available_results(self)
 
     def result(self, name: str) -> Result:
-        """Derive the result of that name, or say why the problem lacks it."""
+        """Derive a result, or raise an InputError that says why the problem lacks it.
+
+        Parameters
+        ----------
+        name
+            One of `results`; for the dimer, also the number of an equation of the paper.
+
+        Returns
+        -------
+        Result
+
+        Examples
+        --------
+        >>> derive.Dimer().result("14").expr
+        (D_A*F_B + D_B*F_A)/(D_A + D_B)
+        """
         return derive_result(self, name)
 
     def __getattr__(self, name: str) -> Result:
         if name.startswith("_"):
             raise AttributeError(name)
         return self.result(name)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self.results]
 
     def _replace(self, **changes: object) -> Self:
         changed = copy(self)

@@ -19,7 +19,26 @@ def single_file(
     push: Tensor = "conormal",
     mobility: Tensor | None = None,
 ) -> Problem:
-    """Particles x_1 > x_2 > ... with the diffusion coefficients D and the drifts F."""
+    """Return the problem of particles x_1 > x_2 > ... on a line, which cannot pass each other.
+
+    Parameters
+    ----------
+    D
+        The diffusion coefficient of each particle.
+    F
+        The drift of each particle.
+    start, parameters, push, mobility
+        As for `Problem`.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> derive.single_file([0.5, 1, 1.5], [0, 0, 1], push="normal").velocity.expr.T
+    Matrix([[1/3, 1/3, 1/3]])
+    """
     F = as_list(F)
     if len(F) < 2:
         raise InputError(f"A single file needs at least two particles, but F = {F}.")
