@@ -5,19 +5,20 @@ from pathlib import Path
 from derive import Dimer
 from derive.paper.numbering import AUTHORS, TITLE
 from derive.printing.markdown import derivation_markdown
+from derive.problems.appendix import answers
 from derive.problems.catalogue import all_steps
 
 DOCS = Path(__file__).parents[1] / "docs"
 HEAD = f"""# Derivations
 
-The program wrote this page; `boundary-drift latex` gives the same as LaTeX. Numbers without a D are
-those of {AUTHORS}, *{TITLE}*.
+The program wrote this page; `boundary-drift latex` gives the same as LaTeX.
+Numbers without a D or an R are those of {AUTHORS}, *{TITLE}*.
 
 """
 
 
 def derivations():
-    return HEAD + derivation_markdown(all_steps(Dimer()), Dimer())
+    return HEAD + derivation_markdown(all_steps(Dimer()), Dimer(), answers(Dimer()))
 
 
 def test_the_page_of_derivations_is_current():

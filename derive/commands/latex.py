@@ -13,6 +13,7 @@ from derive.commands.options import (
 )
 from derive.commands.progress import show_progress
 from derive.files import write_text
+from derive.problems.appendix import answers
 from derive.problems.catalogue import all_steps
 from derive.results.document import document, fragment
 from derive.results.step import Derivation
@@ -33,7 +34,7 @@ def command(
     with show_progress("Deriving"):
         steps = [step for name in names or () for step in problem.result(name).steps]
         derivation = Derivation(steps, problem) if names else all_steps(problem)
-        source = fragment(derivation) if as_fragment else document(derivation)
+        source = (fragment if as_fragment else document)(derivation, answers(problem, names))
     if out is None:
         print(source, end="")
     else:

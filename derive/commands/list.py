@@ -1,14 +1,12 @@
 """`boundary-drift list`."""
 
-from derive.problems.catalogue import unmet_needs
-from derive.commands.progress import show_progress
 import json
 from textwrap import fill
 
 from derive.commands.options import Json, ProblemFile, PushWord, Settings, chosen_problem
-from derive.model.predicates import is_dimer
+from derive.commands.progress import show_progress
 from derive.paper.numbering import PLACES
-from derive.problems.catalogue import MEANINGS
+from derive.problems.catalogue import MEANINGS, unmet_needs
 
 
 def command(

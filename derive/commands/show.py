@@ -16,7 +16,8 @@ from derive.commands.options import (
 )
 from derive.commands.progress import show_progress
 from derive.export.formats import FORMATS
-from derive.printing.notation import Notation, without_bold
+from derive.printing.markup import without_bold
+from derive.printing.notation import Notation
 from derive.printing.text import Text
 from derive.results.document import fragment
 from derive.results.result import Result
@@ -60,7 +61,7 @@ def _record(result: Result, steps: bool) -> dict[str, Any]:
         record["steps"] = [
             {
                 "operation": step.operation,
-                "sentence": without_bold(step.sentence),
+                "sentence": without_bold(text.notation.sentence(step.sentence)),
                 "equations": list(map(text.equation, step.equations)),
             }
             for step in result.steps

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
-from sympy import Expr, Symbol, factor, factor_terms, sign, true
+from sympy import Expr, Symbol, cos, factor, factor_terms, sign, sin, trigsimp, true
 from sympy import ImmutableMatrix as Matrix
 from sympy.logic.boolalg import Boolean
 
@@ -110,7 +111,7 @@ class System:
         for D in (tensor for tensor in (self.diffusion, self.mobility) if tensor is not None):
             positive += D.diagonal()
             if D.free_symbols - set(self.coordinates) and not D.is_diagonal():
-                positive += [factor(D[:k, :k].det("berkowitz")) for k in range(2, D.rows + 1)]
+                positive += [_leading_minor(D, k) for k in range(2, D.rows + 1)]
         positive += [w.push.dot(w.normal) for w in self.boundary if not isinstance(w.push, str)]
         found = [self._positivity(x) for x in positive]
         if self.start is not None:
@@ -132,3 +133,9 @@ class System:
             varying = varying.xreplace(dict(zip(self.coordinates, self.start, strict=True)))
         is_signed = varying.is_positive or varying.is_negative
         return constant * sign(varying) > 0 if is_signed and constant.free_symbols else true
+
+
+@lru_cache(maxsize=256)
+def _leading_minor(D: Matrix, size: int) -> Expr:
+    minor = factor(D[:size, :size].det("berkowitz"))
+    return trigsimp(minor) if minor.has(sin, cos) else minor
