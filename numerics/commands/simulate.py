@@ -88,7 +88,7 @@ def command(
 
 def _outcome(scheduler: str | None, workers: int | None, **request: Any) -> tuple[Simulation, int]:
     """The simulation, or as much of it as was finished; and the exit code."""
-    from numerics.simulation.cluster import cluster
+    from numerics.simulation.cluster import connect_cluster
     from numerics.simulation.run import simulate
 
     with ExitStack() as stack:
@@ -96,8 +96,7 @@ def _outcome(scheduler: str | None, workers: int | None, **request: Any) -> tupl
         warnings.filterwarnings("always", category=UserWarning)
         warnings.showwarning = lambda message, *_, **__: _warn(str(message))
         if scheduler is not None:
-            request["executor"], threads = stack.enter_context(cluster(scheduler))
-            workers = threads if workers is None else workers
+            request["executor"] = stack.enter_context(connect_cluster(scheduler))
         try:
             with _progress_bar() as progress:
                 run = simulate(**request, workers=workers, progress=progress)

@@ -1,21 +1,26 @@
 """A Dask cluster as an executor."""
 
-import asyncio
+from __future__ import annotations
+
 import logging
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from math import inf
+from time import monotonic
 from typing import Any
 
 from derive.errors import InputError
 
-PATIENCE = 4  # Seconds to wait for a scheduler to answer.
+CONNECT_TIMEOUT = 4  # Seconds to wait for a scheduler to answer.
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[tuple[Executor, int | None]]:
-    """The executor of the scheduler at `address`, and the threads of its workers if it has any."""
+def connect_cluster(address: str) -> Iterator[Cluster]:
+    """The executor of the scheduler at `address`."""
+    import asyncio
+
     try:
         from distributed import Client
         from distributed.comm import get_address_host_port
@@ -35,31 +40,46 @@ def cluster(address: str) -> Iterator[tuple[Executor, int | None]]:
     log.setLevel(logging.CRITICAL)
     try:
         try:
-            asyncio.run(asyncio.wait_for(_greet(address), PATIENCE))
-            client = Client(address, timeout=PATIENCE, set_as_default=False)
+            asyncio.run(asyncio.wait_for(_greet(address), CONNECT_TIMEOUT))
+            client = Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            cause = str(error).rstrip(".") or f"no answer in {PATIENCE} s"
+            cause = str(error).rstrip(".") or f"no answer in {CONNECT_TIMEOUT} s"
             raise InputError(
                 f"Cannot reach a scheduler at {address}: {cause}. Start one with "
                 "`dask scheduler`, and give the address that it prints."
             ) from None
         with client:
-            threads = sum(client.nthreads().values())
-            if not threads:
+            cluster = Cluster(client)
+            if not cluster.threads():
                 warnings.warn(
                     f"{address} has no workers yet. The run waits for `dask worker {address}`.",
                     stacklevel=3,
                 )
-            yield _Executor(client), threads or None
+            yield cluster
     finally:
         log.setLevel(level)
 
 
-class _Executor(Executor):
-    """The futures of Dask's own executor never finish if the scheduler dies during a transfer."""
+class Cluster(Executor):
+    """An executor on a Dask client.
+
+    The futures of Dask's own executor never finish if the scheduler dies during a transfer.
+    """
 
     def __init__(self, client: Any) -> None:
-        self._client = client
+        self._client, self._threads, self._counted = client, 0, -inf
+
+    def threads(self) -> int:
+        """The number of threads on the workers, counted again every second."""
+        if monotonic() - self._counted > 1:
+            # If the scheduler is lost, it is for the tasks to report that.
+            with suppress(Exception):
+                count = self._client.sync(
+                    self._client.scheduler.ncores, callback_timeout=CONNECT_TIMEOUT
+                )
+                self._threads = sum(count.values())
+            self._counted = monotonic()
+        return self._threads
 
     def submit(self, function: Any, /, *arguments: Any, **keywords: Any) -> Future[Any]:
         return _Task(self._client.submit(function, *arguments, **keywords, pure=False))
@@ -73,15 +93,20 @@ class _Task(Future[Any]):
     def result(self, timeout: float | None = None) -> Any:
         return self._task.result(timeout)
 
+    def done(self) -> bool:
+        return bool(self._task.done())
+
     def cancel(self) -> bool:
         self._task.release()  # Unlike cancel, this does not wait for the scheduler.
         return True
 
 
 async def _greet(address: str) -> None:
-    """A client would wait for ever on a port that is open but silent."""
+    """Open and close a connection, as a client would wait for ever on a silent port."""
     from distributed import Security
     from distributed.comm import connect
 
-    link = await connect(address, timeout=2 * PATIENCE, **Security().get_connection_args("client"))
+    link = await connect(
+        address, timeout=2 * CONNECT_TIMEOUT, **Security().get_connection_args("client")
+    )
     await link.close()

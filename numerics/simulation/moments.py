@@ -22,13 +22,14 @@ class Moments:
 
     @classmethod
     def blank(cls, count: int, times: int, quantities: int, d: int) -> Moments:
+        """Zeros for `record` to fill in. The first d quantities get a covariance."""
         mean, squares = np.zeros((2, times, quantities))
         return cls(count, mean, squares, np.zeros((times, 3, d, d)))
 
     def record(self, time: int, values: ndarray) -> None:
         """Fill in one time from a row for each quantity. This overwrites `values`."""
-        room = np.zeros((4, LANES))
-        central_sums(values, self.mean[time], self.squares[time], self.joint[time], room)
+        work = np.zeros((4, LANES))
+        central_sums(values, self.mean[time], self.squares[time], self.joint[time], work)
 
     def __add__(self, other: Moments) -> Moments:
         count = self.count + other.count
@@ -37,6 +38,7 @@ class Moments:
         return Moments(count, mean, squares + more_squares, joint + more_joint)
 
     def _about(self, centre: ndarray) -> tuple[ndarray, ndarray]:
+        """The sums of squares and the joint sums about another centre."""
         n, shift, d = self.count, self.mean - centre, self.joint.shape[-1]
         a, b = shift[:, :d, None], shift[:, None, :d]
         s20 = self.squares[:, :d, None]
@@ -51,18 +53,18 @@ class Moments:
 
     @property
     def mean_error(self) -> ndarray:
-        return np.sqrt(self.squares / self.count / self._freedom)
+        return np.sqrt(self.squares / self.count / self._degrees_of_freedom)
 
     @property
     def covariance(self) -> ndarray:
-        return self.joint[:, 0] / self._freedom
+        return self.joint[:, 0] / self._degrees_of_freedom
 
     @property
     def covariance_error(self) -> ndarray:
-        """From the fourth moments, so it holds for any distribution."""
+        """The standard error, from the fourth moments, so that it holds for any distribution."""
         spread = self.joint[:, 2] / self.count - (self.joint[:, 0] / self.count) ** 2
-        return np.sqrt(np.maximum(spread, 0) / self._freedom)
+        return np.sqrt(np.maximum(spread, 0) / self._degrees_of_freedom)
 
     @property
-    def _freedom(self) -> float:
+    def _degrees_of_freedom(self) -> float:
         return self.count - 1 or np.nan

@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from io import StringIO
 from itertools import combinations_with_replacement
@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 from numpy import ndarray
+from sympy import Matrix
 
 from derive.errors import InputError
 from derive.files import prepare_folder, whole_file, write_text
+from derive.model.predicates import is_conormal
 from derive.problems.problem import Problem
 from derive.reading.entries import symbols_in
 from numerics.simulation.result import Estimates, Simulation
@@ -78,21 +80,30 @@ def _record(run: Simulation) -> dict[str, Any]:
 
 def _arguments(problem: Problem) -> dict[str, Any]:
     """The keywords that make `derive.Problem` build the problem again, with exact numbers."""
-    D = problem.diffusion
     lists = {
         "coordinates": problem.coordinates,
-        "diffusion": D.diagonal() if D.is_diagonal() else D.tolist(),
+        "diffusion": _tensor(problem.diffusion),
         "drift": problem.drift,
         "walls": problem.walls,
         "start": problem.start,
     }
+    if not is_conormal(problem):
+        lists["push"] = [w.push if isinstance(w.push, str) else [*w.push] for w in problem.boundary]
+    if problem.mobility is not None:
+        lists["mobility"] = _tensor(problem.mobility)
+    if problem.period is not None:
+        lists["period"] = problem.period
     used = symbols_in(lists.values())
     parameters = {x.name: str(value) for x, value in problem.parameters.items() if x in used}
     texts = {key: _texts(values) for key, values in lists.items()}
     return {"name": problem.name, **texts, "parameters": parameters}
 
 
-def _texts(values: Any) -> list[Any]:
+def _tensor(tensor: Matrix) -> list[Any]:
+    return list(tensor.diagonal()) if tensor.is_diagonal() else list(tensor.tolist())
+
+
+def _texts(values: Iterable[object]) -> list[Any]:
     return [_texts(value) if isinstance(value, list) else str(value) for value in values]
 
 

@@ -11,9 +11,9 @@ from numpy import ndarray
 from derive.problems.problem import Problem
 from numerics.simulation.chunks import Job, Tally
 from numerics.simulation.moments import Moments
+from numerics.simulation.schemes import scheme_named
 
 QUANTITIES = ("mean", "covariance", "local_time", "observed")
-WEAK_ORDER = {"projection": 0.5, "mirror": 1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,19 +52,20 @@ class Simulation(Estimates):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a run. `partial` is the simulation of the paths that had finished."""
 
-    def __init__(self, partial: Simulation) -> None:
-        super().__init__(f"stopped after {partial.paths} paths")
+    def __init__(self, partial: object, paths: int) -> None:
+        super().__init__(f"stopped after {paths} paths")
         self.partial = partial
 
 
-def summarised(problem: Problem, job: Job, tally: Tally, t: ndarray, partial: bool) -> Simulation:
+def summarise(problem: Problem, job: Job, t: ndarray, tally: Tally, partial: bool) -> Simulation:
+    """Turn the tally of a job into the result at the times t."""
     from importlib.metadata import version
 
     rows, moments = np.searchsorted(job.times, t), tally.moments
     observed = len(job.names) - len(job.edges)
     parts = (moments.mean, moments.mean_error, moments.covariance, moments.covariance_error)
     return Simulation(
-        **_named(job, *(part[rows] for part in parts)),
+        **_split_by_quantity(job, *(part[rows] for part in parts)),
         t=t,
         problem=problem,
         observe=job.names[:observed],
@@ -82,17 +83,18 @@ def summarised(problem: Problem, job: Job, tally: Tally, t: ndarray, partial: bo
 
 
 def _bias(job: Job, halving: Moments, rows: ndarray) -> Estimates:
-    """Halving the step removes the share 1 − 2⁻ᵖ of a bias of order p."""
-    d, share = job.model.d, 1 - 2 ** -WEAK_ORDER[job.model.scheme]
+    """The bias of each estimate, from what halving the step changed."""
+    d, share = job.model.d, scheme_named(job.model.scheme).share_removed_by_halving
     # Cov X − Cov X' is the symmetric part of Cov(X + X', X − X').
     crossed = halving.covariance[:, :d, d:], halving.covariance_error[:, :d, d:]
     parts = halving.mean[:, d:], halving.mean_error[:, d:], *((c + c.mT) / 2 for c in crossed)
-    return Estimates(**_named(job, *(part[rows] / share for part in parts)))
+    return Estimates(**_split_by_quantity(job, *(part[rows] / share for part in parts)))
 
 
-def _named(
+def _split_by_quantity(
     job: Job, mean: ndarray, error: ndarray, covariance: ndarray, covariance_error: ndarray
 ) -> dict[str, Any]:
+    """The fields of `Estimates`, from the columns of a tally."""
     named = {"covariance": covariance, "covariance_error": covariance_error}
     for suffix, values in (("", mean), ("_error", error)):
         parts = np.split(values, [job.model.d, job.model.d + job.model.m], axis=1)

@@ -1,114 +1,97 @@
-"""Monte Carlo for any problem."""
+"""Monte Carlo for any problem, at given times."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from contextlib import closing
-from math import ceil
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from derive.errors import InputError
+from derive.problems.arguments import Scalar, Vector
 from derive.problems.problem import Problem
-from numerics.simulation import cautions
+from numerics.simulation import advice
 from numerics.simulation.chunks import Job, Tally
-from numerics.simulation.request import positive, read_integer, read_times, requested
-from numerics.simulation.result import Interrupted, Simulation, summarised
-from numerics.simulation.scheduling import cores, tallies
-
-PATHS = 10**5
-FEWEST_TO_JUDGE = 2000  # With fewer paths, a standard error could be small by luck.
-REMOTE_WORKERS = 32
+from numerics.simulation.request import Seed, build_job, read_integer, read_times
+from numerics.simulation.result import Simulation, summarise
+from numerics.simulation.sampling import PATHS, Progress, Sampling
 
 
 def simulate(
     problem: Problem,
-    t: Any,
-    paths: int | None = None,
+    t: Vector,
+    paths: Scalar | None = None,
     *,
     scheme: str = "auto",
-    dt: float | None = None,
-    rng: Any = None,
+    dt: Scalar | None = None,
+    rng: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
-    observe: Any = (),
-    error: float | None = None,
+    observe: Vector = (),
+    error: Scalar | None = None,
     bias: bool = False,
     keep: int = 0,
-    histogram: Mapping[Any, Any] | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    histogram: Mapping[Any, ArrayLike] | None = None,
+    progress: Progress | None = None,
 ) -> Simulation:
-    """Follow paths of dX = b dt + √(2D) dW + r dL from the problem's start to the times `t`.
-
-    paths: 100,000 unless given. With `error`, the most that may be used.
-    scheme: "exact", "mirror", "projection", or "auto" for the first of these that applies.
-    dt: the longest step. `mirror` chooses its own, `projection` 0.001, and `exact` takes none.
-    rng: a seed or a NumPy generator. One seed gives one answer, whoever does the work.
-    workers: the number of threads; with an `executor`, how many of its workers to keep busy.
-    observe: formulas in the coordinates and parameters, to be averaged.
-    error: run until the means of all coordinates and observables have a smaller standard error.
-    bias: also run at half the step, to estimate the step's bias.
-    keep: the number of paths whose positions to return.
-    histogram: the edges of bins for one or more formulas, to be counted jointly.
-    progress: called with the number of paths that have finished, and the number expected.
+    """Follow paths of dX = (b + ∇·D) dt + √(2D) dW + r dL from the start to the times `t`.
 
     Ctrl-C raises a KeyboardInterrupt. If any paths have finished, its `partial` is their result.
     So is that of the exception of an executor that breaks down.
+
+    Parameters
+    ----------
+    problem
+        A problem with a start, and a value for each parameter.
+    t
+        One time or several, in any order.
+    paths
+        How many; 100,000 unless given. With `error`, the most that may be used.
+    scheme
+        "exact", "mirror", "projection", or "auto" for the first of these that applies.
+    dt
+        The longest step. `mirror` chooses its own, `projection` 0.001, and `exact` takes none.
+    rng
+        A seed or a NumPy generator. One seed gives one answer, whoever does the work.
+    workers
+        The number of threads; with an `executor`, how many of its workers to keep busy.
+    executor
+        Any `concurrent.futures.Executor`, to do the work in place of threads.
+    observe
+        Formulas to average, in the coordinates, the parameters and the local time `L` (or `L_1`,
+        `L_2`, ... for several walls).
+    error
+        Run until the means of all coordinates and observables have a smaller standard error.
+    bias
+        Also run at half the step, to estimate the step's bias.
+    keep
+        The number of paths whose positions to return.
+    histogram
+        The edges of bins for one or more formulas, to be counted jointly.
+    progress
+        Called with the number of paths that have finished, and the number expected.
+
+    Returns
+    -------
+    Simulation
+        Means, covariances and local times by time, each with its standard error.
+
+    Examples
+    --------
+    >>> line = derive.Problem("x", 1, "x > 0", start=[0])
+    >>> run = numerics.simulate(line, 1, rng=7, observe="exp(-L)")
+    >>> print(f"{run.observed.item():.2f} ± {run.observed_error.item():.4f}")
+    0.43 ± 0.0009
     """
-    t, error = read_times(t), None if error is None else positive(error, "error")
-    paths = read_integer(paths, "paths") if paths is not None else None if error else PATHS
-    default_workers = REMOTE_WORKERS if executor else cores()
-    workers = default_workers if workers is None else read_integer(workers, "workers")
-    keep = read_integer(keep, "keep", least=0)
-    job = requested(problem, t, scheme, dt, rng, observe, histogram or {}, keep, bias)
-
-    expected = min(paths or FEWEST_TO_JUDGE, FEWEST_TO_JUDGE) if error else paths or 0
-    warned = cautions.of_length(job, expected, workers)
-    total: Tally | None = None
-    try:
-        with closing(tallies(job, paths, workers, executor)) as chunks:
-            for tally in chunks:
-                _check_range(job, tally)
-                total = total + tally if total else tally
-                done = total.moments.count
-                if error:
-                    expected = max(done, min(_needed(job, total, error), paths or 10**30))
-                    warned = warned or cautions.of_length(job, expected, workers)
-                if progress:
-                    progress(done, expected)
-                if done >= expected:
-                    break
-    except KeyboardInterrupt:
-        if total is None:
-            raise
-        raise Interrupted(summarised(problem, job, total, t, partial=True)) from None
-    except Exception as failure:
-        if total and not isinstance(failure, InputError):  # A lost cluster, say.
-            vars(failure).update(partial=summarised(problem, job, total, t, partial=True))
-        raise
-
-    assert total
-    short = error is not None and not _worst_error(job, total) < error
-    run = summarised(problem, job, total, t, partial=short)
-    cautions.of_refusals(job, total)
-    cautions.of_bias(run)
+    times, keep = read_times(t), read_integer(keep, "keep", least=0)
+    sampling = Sampling.read(paths, error, workers, executor, progress)
+    job = build_job(problem, times, scheme, dt, rng, observe, histogram or {}, keep, bias)
+    run = sampling.run(job, PATHS, partial(summarise, problem, job, times), partial(_worst, job))
+    advice.warn_of_bias(run)
     return run
 
 
-def _worst_error(job: Job, tally: Tally) -> float:
+def _worst(job: Job, tally: Tally) -> float:
+    """The largest standard error of the mean of a coordinate or an observable."""
     local_times = slice(job.model.d, job.model.d + job.model.m)
     return float(np.delete(tally.moments.mean_error, local_times, axis=1).max())
-
-
-def _needed(job: Job, tally: Tally, error: float) -> int:
-    """The number of paths at which the standard errors should fall below `error`."""
-    ratio = min(1e15, _worst_error(job, tally) / error)
-    return max(FEWEST_TO_JUDGE, ceil(tally.moments.count * ratio**2 * (1 + 1e-12)))
-
-
-def _check_range(job: Job, tally: Tally) -> None:
-    if not all(np.isfinite(sums).all() for sums in (tally.moments.squares, tally.moments.joint)):
-        raise InputError(
-            f"{job.model.name}: the paths or the observables outgrow double precision. "
-            "Rescale the problem; or, if the drift is steep, use a smaller dt."
-        )

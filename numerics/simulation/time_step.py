@@ -1,8 +1,10 @@
 """A time step that suits a problem, in whatever units it is written.
 
 The bias of `mirror` is about h/2 times the fastest rate that the paths meet, as a share of their
-spread. A few scouts measure those rates, in the coordinates that make D the identity.
+spread. A trial run measures those rates, in the coordinates that make D the identity.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
@@ -12,57 +14,94 @@ from numpy.random import SeedSequence
 from numerics.simulation.ensemble import Ensemble
 from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.kernels import LANES
+from numerics.simulation.linear_algebra import cholesky, multiply, solve_lower
 from numerics.simulation.model import Model
+from numerics.simulation.resolution import GROSS, SLIGHT, find_suspects, worst_feature
 
 FINE = 0.005  # Step times rate, for a bias just under the standard error of 100,000 paths.
 COARSE = 0.1  # The same, for a step that is merely stable.
 ROUNDS, STRIDE = 48, 8
+MOST_REFINEMENT = 30  # By how much a narrow feature may shorten the step. Past it, a run warns.
+
+
+class Rates(NamedTuple):
+    """Inverse times."""
+
+    steepness: float  # How fast the drift and the tensor vary along the paths.
+    crossing: float  # How fast the paths cross the domain.
+    at_walls: ndarray  # By wall and path: how fast the drift presses, and the normal turns.
 
 
 def default_step(model: Model, start: ndarray, span: float) -> float:
     """The step for paths that leave `start` and run for the time `span`, to one digit."""
-    scouts = Ensemble(model, start, LANES, SeedSequence(0))
+    trial = Ensemble(model, start, LANES, SeedSequence(0))
     h, elapsed, steepness, steepest = span * 1e-12, 0.0, 0.0, 0.0
     contacts, at_walls = np.zeros((2, model.m))
+    visited = []
     for _ in range(ROUNDS):
-        local_time = scouts.local_times()
-        scouts.advance(STRIDE - 1, h)
-        before = scouts.positions()
-        scouts.advance(1, h)
-        touched = scouts.local_times() > local_time
-        steep, confined, at_wall = _rates(model, before, scouts.positions(), h)
-        count, total = touched.sum(axis=1), (at_wall * touched).sum(axis=1)
-        contacts, at_walls = contacts + count, at_walls + total
-        elapsed, steepness = elapsed + h, steepness + h * steep
-        if h * steep > COARSE / 4:  # A jump in the drift looks steep to any step, however safe.
-            steepest = max(steepest, steep)
+        local_time = trial.local_times()
+        trial.advance(STRIDE - 1, h)
+        before = trial.positions()
+        trial.advance(1, h)
+        touched, x = trial.local_times() > local_time, trial.positions()
+        rates = _measure_rates(model, before, x, h)
+        contacts += h * touched.sum(axis=1)
+        at_walls += h * (rates.at_walls * touched).sum(axis=1)
+        elapsed, steepness = elapsed + h, steepness + h * rates.steepness
+        visited.append((h, x))
+        # A jump in the drift looks steep to any step, however safe.
+        if h * rates.steepness > COARSE / 4 and not model.places.size:
+            steepest = max(steepest, rates.steepness)
         if STRIDE * elapsed >= span:
             break
-        now = max(steep, confined, *(total / np.maximum(count, 1)), 16 / span)
-        h = min(4 * h, COARSE / now)
-    walls = at_walls / np.maximum(contacts, 1)
-    rate = max(1 / span, steepness / elapsed, steepest * FINE / COARSE, confined, *walls)
-    return float(f"{FINE / rate:.0e}")
+        # So does a corner to the few paths that round it, which the median leaves out.
+        typical = [np.median(r[t]) for r, t in zip(rates.at_walls, touched, strict=True) if t.any()]
+        h = min(4 * h, COARSE / max(rates.steepness, rates.crossing, *typical, 16 / span))
+    walls = np.divide(at_walls, contacts, out=np.zeros(model.m), where=contacts > 0)
+    rate = max(1 / span, steepness / elapsed, steepest * FINE / COARSE, rates.crossing, *walls)
+    footprints = np.hstack([x for step, x in visited if step > h / 4])
+    return float(f"{_resolve_features(model, footprints, FINE / rate):.0e}")
 
 
-def _rates(model: Model, before: ndarray, x: ndarray, h: float) -> tuple[float, float, ndarray]:
-    """How fast the drift varies; how fast paths cross the domain; and for each wall and path,
-    how fast the drift presses on the wall, and how fast its normal turns."""
-    whiten = model.whitening
+def _resolve_features(model: Model, footprints: ndarray, h: float) -> float:
+    """Shorten the step for a narrow feature of the drift, if that is enough and not too dear."""
+    feature = worst_feature(model, find_suspects(model, footprints, h, SLIGHT), h, SLIGHT)
+    if feature is None:
+        return h
+    significance = feature.significance * np.sqrt(1e5 / footprints.shape[1])
+    if significance < 2:
+        return h
+    step = min(h, max(feature.step, h / significance)) if feature.harm < GROSS else feature.step
+    return step if step * MOST_REFINEMENT > h else h
+
+
+def _measure_rates(model: Model, before: ndarray, x: ndarray, h: float) -> Rates:
+    """The rates that the paths met on the step of length h from `before` to x."""
+    D = model.mean_tensor(x)
+    root = cholesky(D)
     with np.errstate(all="ignore"):
-        b_before, b = (whiten @ evaluate_tape(model.b, point) for point in (before, x))
-        steep = norm(b - b_before, axis=0).sum() / norm(whiten @ (x - before), axis=0).sum()
+        b_before, b = (solve_lower(root, evaluate_tape(model.b, point)) for point in (before, x))
+        moves = norm(solve_lower(root, x - before), axis=0)
+        steepness = norm(b - b_before, axis=0).sum() / moves.sum()
+        D_before, D_now = (evaluate_tape(model.varying, point) for point in (before, x))
+        sizes = np.sqrt(D.diagonal())[model.places].prod(axis=0)[:, None]
+        steepness += (((D_now - D_before) / sizes) ** 2).mean(axis=1).max(initial=0) / (2 * h)
+
         (_, earlier), (phi, gradient) = model.geometry(before), model.geometry(x)
-        earlier, gradient = model.root.T @ earlier, model.root.T @ gradient
-        slope = norm(gradient, axis=1, keepdims=True)
-        n, n_before = gradient / slope, earlier / norm(earlier, axis=1, keepdims=True)
-        pressing = np.einsum("jik,ik->jk", n, b) ** 2
-        turning = norm(n - n_before, axis=1) ** 2 / (2 * h)
+        earlier, gradient = (multiply(root.T, g.swapaxes(0, 1)) for g in (earlier, gradient))
+        slope = norm(gradient, axis=0)
+        n, n_before = gradient / slope, earlier / norm(earlier, axis=0)
+        pressing = sum((n_i * b_i for n_i, b_i in zip(n, b, strict=True)), np.zeros(1)) ** 2
+        turning = norm(n - n_before, axis=0) ** 2 / (2 * h)
         # Reflections alone are nearly exact, so a narrow domain counts for less.
-        confined = (slope**2).mean(axis=(1, 2)) / phi.var(axis=1) / 10
-    return float(_finite(steep)), float(_finite(confined).max()), _finite(pressing + turning)
+        crossing = (slope**2).mean(axis=1) / phi.var(axis=1) / 10
+    return Rates(
+        float(_zero_unless_finite(steepness)),
+        float(_zero_unless_finite(crossing).max(initial=0)),
+        _zero_unless_finite(pressing + turning),
+    )
 
 
-def _finite(rate: ndarray) -> ndarray:
-    """A step below the rounding of the positions measures nothing."""
+def _zero_unless_finite(rate: ndarray) -> ndarray:
+    """Drop the rates from steps below the rounding of the positions, which measure nothing."""
     return np.where(np.isfinite(rate), rate, 0.0)

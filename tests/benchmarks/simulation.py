@@ -17,7 +17,7 @@ import derive
 from numerics import simulate
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.memory import rows
-from numerics.simulation.kernels.streams import normals, seeded
+from numerics.simulation.kernels.streams import normals, seed_streams
 
 EXAMPLES = Path(__file__).parents[2] / "derive" / "examples"
 FIGURE_1 = [(0.5, 0.25), (0.013, 0.0075), (0.5, 0.5), (0.01, 0.013), (0.25, 0.5)]
@@ -67,7 +67,7 @@ def dimer():
         (lambda: plain_loop.dimer(10**5, 200), 10**5 * 200),
         simulating(derive.Dimer(), 10**5, 1000, 0.001, scheme="projection"),
         drawing(lambda pairs: numpy_pairs(np.random.default_rng(0), pairs)),
-        drawing(lambda pairs: our_pairs(seeded(seed, 1)[0], rows(2), pairs)),
+        drawing(lambda pairs: our_pairs(seed_streams(seed, 1)[0], rows(2), pairs)),
         # Its size is the number of path-steps that the loop would need.
         (lambda: [simulate(p, t, 10**5, rng=0, workers=CORES) for p in problems], 10**10),
     )

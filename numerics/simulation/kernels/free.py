@@ -6,7 +6,7 @@ from typing import NamedTuple
 from numpy import ndarray
 
 from numerics.simulation.kernels import LANES
-from numerics.simulation.kernels.compiling import inner
+from numerics.simulation.kernels.compiling import inline
 from numerics.simulation.kernels.interpreter import Tape, execute
 from numerics.simulation.kernels.streams import normals
 
@@ -14,8 +14,8 @@ EXACT, PROJECTION, MIRROR = range(3)
 
 Span = tuple[int, int]  # The number of the first step to take, and of the one after the last.
 
-# What a kernel returns when a drift is not finite, in place of its count of refused steps.
-NOT_FINITE = -1
+# What a kernel returns on bad input, in place of its count of refused steps.
+NOT_FINITE, OUTWARD_PUSH = -1, -2
 
 # A push overshoots by this share of the terms of a level, so rounding cannot leave it negative.
 MARGIN = 2.0**-49
@@ -30,14 +30,30 @@ class Sparse(NamedTuple):
 
 
 class Noise(NamedTuple):
-    sigma: Sparse  # σσᵀ = 2D.
+    sigma: Sparse  # The constant entries of σ, where σσᵀ = 2D.
     streams: ndarray
     bridges: ndarray  # Streams that split each step in two; or none.
-    xi: ndarray  # Room for the normal numbers of this step.
+    xi: ndarray  # The normal numbers of this step.
     spare: ndarray  # With bridges, each tile's numbers for the second half of the step.
 
 
-@inner
+class Trail(NamedTuple):
+    """One position of each path, taken at times that are spread evenly over the run."""
+
+    footprints: ndarray  # By tile, coordinate and lane.
+    pace: float  # Footprints of one tile in one step.
+
+
+@inline
+def leave_footprints(x: ndarray, trail: Trail, tile: int, step: int) -> None:
+    """Record the positions of the lanes whose turn it is."""
+    phase = (tile * 39 % 64) / 64
+    for turn in range(int(step * trail.pace + phase), int((step + 1) * trail.pace + phase)):
+        for i in range(len(x)):
+            trail.footprints[tile, i, turn % LANES] = x[i, turn % LANES]
+
+
+@inline
 def diffuse(x: ndarray, noise: Noise, tile: int, step: int, h: float) -> None:
     """Add σ ΔW. With bridges, two steps share the ΔW of one step without them."""
     sigma, xi = noise.sigma, noise.xi
@@ -52,31 +68,33 @@ def diffuse(x: ndarray, noise: Noise, tile: int, step: int, h: float) -> None:
                 whole, bridge = xi[i, k] * sqrt(0.5), spare[i, k] * sqrt(0.5)
                 xi[i, k], spare[i, k] = whole + bridge, whole - bridge
     else:
-        xi = noise.spare[tile]
+        for i in range(len(xi)):
+            for k in range(LANES):
+                xi[i, k] = noise.spare[tile, i, k]
     for i in range(len(x)):
         for e in range(sigma.first[i], sigma.first[i + 1]):
             add(x[i], sigma.value[e] * sqrt(h), xi[sigma.column[e]])
 
 
-@inner
+@inline
 def drift(x: ndarray, b: Tape, registers: ndarray, h: float) -> bool:
-    """Add b h, if all of it is finite. The first registers keep the old position."""
+    """Add b h, if all that the tape gives is finite. The first registers keep the old position."""
     for i in range(len(x)):
         for k in range(LANES):
             registers[i, k] = x[i, k]
-    execute(b.instructions, registers, len(x[0]))
+    if len(b.instructions):
+        execute(b.instructions, registers, len(x[0]))
     finite = True
-    for i in range(len(x)):
-        b_i = registers[b.outputs[i]]
+    for output in b.outputs:
         for k in range(LANES):
-            finite &= abs(b_i[k]) < 1e150
+            finite &= abs(registers[output, k]) < 1e150
     if finite:
         for i in range(len(x)):
             add(x[i], h, registers[b.outputs[i]])
     return finite
 
 
-@inner
+@inline
 def add(row: ndarray, factor: float, other: ndarray) -> None:
     for k in range(LANES):
         row[k] += factor * other[k]

@@ -6,8 +6,16 @@ from typing import NamedTuple
 from numpy import ndarray
 
 from numerics.simulation.kernels import LANES
-from numerics.simulation.kernels.compiling import inner, kernel
-from numerics.simulation.kernels.free import EXACT, MARGIN, MIRROR, Noise, Span, add, diffuse
+from numerics.simulation.kernels.compiling import inline, kernel
+from numerics.simulation.kernels.free import (
+    EXACT,
+    MARGIN,
+    MIRROR,
+    Noise,
+    Span,
+    add,
+    diffuse,
+)
 from numerics.simulation.kernels.streams import exponentials
 
 
@@ -23,10 +31,11 @@ class HalfSpace(NamedTuple):
 
 @kernel
 def advance(
-    state: ndarray, noise: Noise, wall: HalfSpace, room: ndarray, scheme: int, steps: Span, h: float
+    state: ndarray, noise: Noise, wall: HalfSpace, work: ndarray, scheme: int, steps: Span, h: float
 ) -> int:
+    """Take the steps. `work` is four spare rows."""
     d = len(wall.n)
-    before, after, size, push = room[0], room[1], room[2], room[3]
+    before, after, size, push = work[0], work[1], work[2], work[3]
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d]
         for step in range(*steps):
@@ -55,8 +64,9 @@ def advance(
     return 0
 
 
-@inner
+@inline
 def _distance(x: ndarray, wall: HalfSpace, w: ndarray, size: ndarray) -> None:
+    """Put the distance from the wall into w, and the sum of the sizes of its terms into size."""
     for k in range(LANES):
         w[k], size[k] = wall.offset, abs(wall.offset)
     for i in range(len(x)):

@@ -16,3 +16,10 @@ def rows(*shape: int, dtype: type = np.float64) -> ndarray:
     space = np.zeros(size + LINE, np.uint8)
     first = -space.ctypes.data % LINE
     return space[first : first + size].view(dtype).reshape(*shape, LANES)
+
+
+def registers_from(initial: ndarray) -> ndarray:
+    """A row for each register of a tape, filled with what it holds at first."""
+    registers = rows(len(initial))
+    registers[:] = initial[:, None]
+    return registers

@@ -1,4 +1,4 @@
-"""Any number of flat walls.
+"""Any number of flat walls, or none, with constant pushes and a constant tensor.
 
 `mirror` follows the step like a billiard ball, wall by wall in the order of impact, which keeps
 its order at corners. `projection` undoes the deepest violation until none is left. A push
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from numpy import ndarray
 
 from numerics.simulation.kernels import LANES
-from numerics.simulation.kernels.compiling import inner, kernel
+from numerics.simulation.kernels.compiling import inline, kernel
 from numerics.simulation.kernels.free import (
     MARGIN,
     MIRROR,
@@ -18,8 +18,10 @@ from numerics.simulation.kernels.free import (
     Noise,
     Span,
     Sparse,
+    Trail,
     diffuse,
     drift,
+    leave_footprints,
 )
 from numerics.simulation.kernels.interpreter import Tape
 
@@ -36,8 +38,9 @@ class Polyhedron(NamedTuple):
     coupled: Sparse  # Row j lists the walls that share a coordinate with r[j].
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     registers: ndarray
+    trail: Trail
     w: ndarray  # The distances from each wall, less the margin; and in a last row their least.
     velocity: ndarray
     urgency: ndarray  # Of each wall; 0 unless it is violated.
@@ -46,14 +49,22 @@ class Room(NamedTuple):
 
 @kernel
 def advance(
-    state: ndarray, noise: Noise, walls: Polyhedron, room: Room, scheme: int, steps: Span, h: float
+    state: ndarray,
+    noise: Noise,
+    walls: Polyhedron,
+    work: Workspace,
+    scheme: int,
+    steps: Span,
+    h: float,
 ) -> int:
-    d, m, refused = len(room.velocity), len(walls.offset), 0
-    n, w = walls.n, room.w
+    """Take the steps, and count those that found no way back inside."""
+    d, m, refused = len(work.velocity), len(walls.offset), 0
+    n, w = walls.n, work.w
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d:]
         for step in range(*steps):
-            if not drift(x, walls.b, room.registers, h):
+            leave_footprints(x, work.trail, tile, step)
+            if not drift(x, walls.b, work.registers, h):
                 return NOT_FINITE
             diffuse(x, noise, tile, step, h)
             least = w[m]
@@ -68,33 +79,34 @@ def advance(
                 for k in range(LANES):
                     least[k] = w_j[k] if j == 0 or w_j[k] < least[k] else least[k]
             for k in range(LANES):
-                if least[k] < 0 and not _push_inside(x, L, k, walls, room, scheme == MIRROR):
+                if least[k] < 0 and not _push_inside(x, L, k, walls, work, scheme == MIRROR):
                     refused += 1
                     for i in range(d):
-                        x[i, k] = room.registers[i, k]
+                        x[i, k] = work.registers[i, k]
     return refused
 
 
-@inner
+@inline
 def _push_inside(
-    x: ndarray, L: ndarray, k: int, walls: Polyhedron, room: Room, mirror: bool
+    x: ndarray, L: ndarray, k: int, walls: Polyhedron, work: Workspace, mirror: bool
 ) -> bool:
-    m, n, r, v = len(L), walls.n, walls.r, room.velocity
+    """Push the path in lane k until it breaks no wall, and say whether that succeeded."""
+    m, n, r, v = len(L), walls.n, walls.r, work.velocity
     for i in range(len(x)):
-        v[i] = x[i, k] - room.registers[i, k]
+        v[i] = x[i, k] - work.registers[i, k]
     for j in range(m):
-        if room.w[j, k] < 0:
-            _rank(j, x, k, walls, room, mirror)
-    deepest = -room.w[m, k]
+        if work.w[j, k] < 0:
+            _rank(j, x, k, walls, work, mirror)
+    deepest = -work.w[m, k]
     for pushes in range(MOST_PUSHES * m):
-        j = room.winners[1]
-        if room.urgency[j] == 0:
+        j = work.winners[1]
+        if work.urgency[j] == 0:
             return True
         speed, size = 0.0, abs(walls.offset[j])
         for e in range(n.first[j], n.first[j + 1]):
             speed += n.value[e] * v[n.column[e]]
             size += abs(n.value[e] * x[n.column[e], k])
-        depth = -room.w[j, k]
+        depth = -work.w[j, k]
         # Projections only approach the tip of a wedge; reflections reach the inside.
         reflect = mirror or depth < 1e-6 * deepest or pushes > MOST_PUSHES * m // 2
         push = (2 * depth if reflect else depth) + MARGIN * size
@@ -103,21 +115,21 @@ def _push_inside(
             x[r.column[e], k] += r.value[e] * push
             v[r.column[e]] -= r.value[e] * 2 * speed
         for e in range(walls.coupled.first[j], walls.coupled.first[j + 1]):
-            _rank(walls.coupled.column[e], x, k, walls, room, mirror)
+            _rank(walls.coupled.column[e], x, k, walls, work, mirror)
     for j in range(m):
-        room.urgency[j] = 0.0
+        work.urgency[j] = 0.0
     return False
 
 
-@inner
-def _rank(j: int, x: ndarray, k: int, walls: Polyhedron, room: Room, mirror: bool) -> None:
+@inline
+def _rank(j: int, x: ndarray, k: int, walls: Polyhedron, work: Workspace, mirror: bool) -> None:
     """Enter wall j in the tournament: by its depth, or by how much of the step lies beyond it."""
-    n, urgency, winners = walls.n, room.urgency, room.winners
+    n, urgency, winners = walls.n, work.urgency, work.winners
     w, speed = _less_margin(walls.offset[j]), 0.0
     for e in range(n.first[j], n.first[j + 1]):
         w += _less_margin(n.value[e] * x[n.column[e], k])
-        speed += n.value[e] * room.velocity[n.column[e]]
-    room.w[j, k] = w
+        speed += n.value[e] * work.velocity[n.column[e]]
+    work.w[j, k] = w
     if w >= 0 and urgency[j] == 0:
         return
     urgency[j] = 0.0 if w >= 0 else w / min(speed, w) if mirror else -w
@@ -128,6 +140,6 @@ def _rank(j: int, x: ndarray, k: int, walls: Polyhedron, room: Room, mirror: boo
         node //= 2
 
 
-@inner
+@inline
 def _less_margin(term: float) -> float:
     return term - MARGIN * abs(term)

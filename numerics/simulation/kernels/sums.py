@@ -6,32 +6,32 @@ Each lane has a partial sum of its own, as a single running sum could not be vec
 from numpy import ndarray
 
 from numerics.simulation.kernels import LANES
-from numerics.simulation.kernels.compiling import inner, kernel
+from numerics.simulation.kernels.compiling import inline, kernel
 
 
 @kernel
 def central_sums(
-    values: ndarray, mean: ndarray, squares: ndarray, joint: ndarray, room: ndarray
+    values: ndarray, mean: ndarray, squares: ndarray, joint: ndarray, work: ndarray
 ) -> None:
     """Centre each row c of `values`; sum c², and for the first rows cᵢcⱼ, cᵢ²cⱼ and cᵢ²cⱼ².
 
-    `room` is four rows of zeros.
+    `work` is four rows of zeros.
     """
     paths = values.shape[1]
-    s11, s21, s12, s22 = room[0], room[1], room[2], room[3]
+    s11, s21, s12, s22 = work[0], work[1], work[2], work[3]
     for i in range(len(values)):
         origin = values[i, 0]
         for first in range(0, paths, LANES):
             c = values[i, first : first + LANES]
             for k in range(len(c)):
                 s11[k] += c[k] - origin
-        mean[i] = centre = origin + _emptied(s11) / paths
+        mean[i] = centre = origin + _drain(s11) / paths
         for first in range(0, paths, LANES):
             c = values[i, first : first + LANES]
             for k in range(len(c)):
                 c[k] -= centre
                 s11[k] += c[k] * c[k]
-        squares[i] = _emptied(s11)
+        squares[i] = _drain(s11)
     for i in range(joint.shape[1]):
         for j in range(i + 1):
             for first in range(0, paths, LANES):
@@ -43,13 +43,14 @@ def central_sums(
                     s21[k] += product * a_k
                     s12[k] += product * b_k
                     s22[k] += product * product
-            joint[0, i, j] = joint[0, j, i] = _emptied(s11)
-            joint[1, i, j], joint[1, j, i] = _emptied(s21), _emptied(s12)
-            joint[2, i, j] = joint[2, j, i] = _emptied(s22)
+            joint[0, i, j] = joint[0, j, i] = _drain(s11)
+            joint[1, i, j], joint[1, j, i] = _drain(s21), _drain(s12)
+            joint[2, i, j] = joint[2, j, i] = _drain(s22)
 
 
-@inner
-def _emptied(partial: ndarray) -> float:
+@inline
+def _drain(partial: ndarray) -> float:
+    """Add up the partial sums, and reset them to zero."""
     total = 0.0
     for k in range(LANES):
         total += partial[k]

@@ -10,7 +10,7 @@ from derive import Dimer, InputError, Problem, read_formula
 from numerics import simulate
 from numerics.simulation.formulas import evaluate_tape, record_tape
 from numerics.simulation.kernels import LANES
-from numerics.simulation.kernels.streams import normals, seeded
+from numerics.simulation.kernels.streams import normals, seed_streams
 from numerics.simulation.model import build_model
 from numerics.simulation.potential import has_potential
 
@@ -18,7 +18,7 @@ x, y = sp.symbols("x y")
 
 
 def test_normal_numbers_are_box_and_mullers_transform_of_numpys_sfc64():
-    streams, ours = seeded(np.random.SeedSequence(1), 1)[0], np.empty((200, LANES))
+    streams, ours = seed_streams(np.random.SeedSequence(1), 1)[0], np.empty((200, LANES))
     words = streams.reshape(4, LANES).T.copy()
     numba.njit(lambda streams, out: normals(streams, out))(streams, ours)
     for lane, state in enumerate(words):

@@ -148,7 +148,7 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_saves_what_has_finished(tmp_p
 @pytest.mark.parametrize("listens", [False, True])
 def test_a_scheduler_that_does_not_answer_is_an_error(run, monkeypatch, listens):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(clusters, "PATIENCE", 0.3)
+    monkeypatch.setattr(clusters, "CONNECT_TIMEOUT", 0.3)
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listens:
@@ -203,7 +203,7 @@ def test_a_cluster_gives_the_local_answer_and_outlives_its_parts(run, cluster, m
     assert worker.wait(timeout=5) != 0
 
     monkeypatch.setattr("numerics.simulation.run.tallies", killing(scheduler))
-    monkeypatch.setattr(clusters, "PATIENCE", 1)
+    monkeypatch.setattr(clusters, "CONNECT_TIMEOUT", 1)
     lost = run(*arguments, 10**8, "--scheduler", address)
     assert (lost.code, lost.json["partial"]) == (1, True)
     assert "The cluster at" in lost.err and "Traceback" not in lost.err

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from derive import InputError, Problem, load_problem
@@ -24,7 +23,7 @@ def verdicts(problem, paths=1500):
 
 
 def push_along_the_normal(monkeypatch):
-    monkeypatch.setattr(model, "push_tensor", lambda D: np.eye(len(D)))
+    monkeypatch.setattr(model, "push_direction", lambda problem, wall, gradient: gradient)
 
 
 @pytest.mark.parametrize("name", WITH_POTENTIAL)

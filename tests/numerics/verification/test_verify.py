@@ -61,7 +61,7 @@ def test_the_dimers_results_pass_in_other_regimes(values):
 
 @pytest.mark.parametrize("name", ["tilted_floor", "single_file"])
 def test_monte_carlo_fails_when_the_walls_push_along_their_normals(example, monkeypatch, name):
-    monkeypatch.setattr(model, "push_tensor", lambda D: np.eye(len(D)))
+    monkeypatch.setattr(model, "push_direction", lambda problem, wall, gradient: gradient)
     checks = long_times.long_time_checks(example(name), 4000, 0)
     assert {check.id: check.verdict for check in checks}["velocity"] == "fail"
 
@@ -117,7 +117,7 @@ def test_a_slab_is_checked_without_a_steady_state():
 
 
 def test_the_slabs_check_fails_when_its_walls_push_along_their_normals(monkeypatch):
-    monkeypatch.setattr(model, "push_tensor", lambda D: np.eye(len(D)))
+    monkeypatch.setattr(model, "push_direction", lambda problem, wall, gradient: gradient)
     assert pushes.push_check(SLAB, 4000, 0).verdict == "fail"
 
 

@@ -1,4 +1,4 @@
-"""What a user is warned of, before a run and after it."""
+"""The warnings that a user gets before a run and after it."""
 
 import warnings
 
@@ -7,17 +7,21 @@ import numpy as np
 from numerics.simulation.chunks import Job, Tally
 from numerics.simulation.kernels.curved import Curved
 from numerics.simulation.kernels.half_space import HalfSpace
+from numerics.simulation.resolution import worst_feature
 from numerics.simulation.result import QUANTITIES, Simulation
 
 HOUR = 3600
+SIGNIFICANT = 3
 
 
-def of_length(job: Job, paths: float, workers: int) -> bool:
-    """Warn if the run needs over an hour, going by the speed of an ordinary core."""
+def warn_if_long(job: Job, paths: float, workers: int) -> bool:
+    """Warn if the run needs over an hour on ordinary cores, and say whether it does."""
     model, walls = job.model, job.model.walls
     nanoseconds = 2 * model.d + len(model.sigma.value) / 8 + len(model.b.instructions) / 2
     if not isinstance(walls, HalfSpace):
-        nanoseconds += 2 * model.m + isinstance(walls, Curved) * len(model.shape.instructions)
+        nanoseconds += 2 * model.m
+    if isinstance(walls, Curved):
+        nanoseconds += len(walls.shape.surface)
     output = 5 * (model.d + model.m) + model.d**2 + len(job.formulas.instructions)
     per_path = (10 + job.steps * nanoseconds + len(job.times) * output) * (3 if job.bias else 1)
     busy = min(workers, max(paths / job.chunk_paths, 1))
@@ -31,8 +35,9 @@ def of_length(job: Job, paths: float, workers: int) -> bool:
     return hours > 1
 
 
-def of_refusals(job: Job, tally: Tally) -> None:
-    # Rarer refusals come from paths that graze a curved wall, and lie far below any error bar.
+def warn_of_undone_steps(job: Job, tally: Tally) -> None:
+    """Warn if more than a few steps found no way back into the domain."""
+    # Rarer ones come from paths that graze a curved wall, and lie far below any error bar.
     if tally.refused > 1e-6 * job.steps * tally.moments.count:
         _warn(
             f"{tally.refused} steps found no way back into the domain and were undone, which "
@@ -41,7 +46,24 @@ def of_refusals(job: Job, tally: Tally) -> None:
         )
 
 
-def of_bias(run: Simulation) -> None:
+def warn_of_narrow_features(job: Job, tally: Tally) -> None:
+    """Warn if the paths came by a feature of the drift that their steps do not resolve."""
+    h = job.longest_step
+    feature = worst_feature(job.model, tally.suspects, h, job.tolerated_harm)
+    if feature is None or feature.significance < SIGNIFICANT:
+        return
+    step = min(feature.step, h / 2)
+    remedy = f"Use dt = {step:.0e} or less."
+    if job.times[-1] / step > 1e12:
+        remedy = "No practical dt resolves it: widen the feature, or state it as a wall."
+    _warn(
+        f"The step dt = {job.dt:g} is too long for the drift near "
+        f"{job.model.describe(feature.place)}, which changes within one step. The results may be "
+        f"off by more than their errors. {remedy}"
+    )
+
+
+def warn_of_bias(run: Simulation) -> None:
     """Warn of the worst bias that is both resolved and larger than the statistical error."""
     worst, message = 1.0, ""
     for name in QUANTITIES if run.bias else ():
@@ -55,8 +77,9 @@ def of_bias(run: Simulation) -> None:
                 f"{run.t[at[0]]:g}, more than its standard error {error[at]:.2g}. Use a smaller dt."
             )
     if message:
-        _warn(message)
+        _warn(message, depth=4)
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=4)
+def _warn(message: str, depth: int = 5) -> None:
+    """Warn, in the name of the line that asked for the simulation."""
+    warnings.warn(message, stacklevel=depth)
