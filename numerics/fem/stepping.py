@@ -1,0 +1,64 @@
+"""Steps in time by Padé's (5, 6) approximation of the exponential.
+
+It has order 11, and is stable wherever the equation is. A contour integral of the Laplace
+transform would be cheaper, but fails without warning at a large Péclet number.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from math import comb, factorial, isclose
+
+import numpy as np
+from numpy import ndarray
+from numpy.polynomial import Polynomial
+
+from numerics.fem.weak_form import WeakForm, factorise
+
+_TOP, _BOTTOM = 5, 6
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The rows of `state` are P and its moments m. `integral` is theirs over all time so far."""
+
+    state: ndarray
+    integral: ndarray
+    arrives: bool  # Whether the step ends at one of the times.
+
+
+def march(form: WeakForm, start: ndarray, times: ndarray, counts: ndarray) -> Iterator[Step]:
+    """Go from each time to the next in its count of equal steps. `start` is MP at t = 0."""
+    poles, residues = _partial_fractions()
+    load = np.zeros((1 + len(form.B), len(start)))
+    load[0], integral, h = start, np.zeros_like(load), 0.0
+    for span, count in zip(np.diff(times, prepend=0), counts, strict=True):
+        if not isclose(h, span / count, rel_tol=1e-13):
+            h, factors = span / count, []
+            factors += [factorise(pole * form.M + h * form.A) for pole in poles]
+        for index in range(count):
+            state = np.zeros_like(load)
+            for pole, residue, lu in zip(poles, residues, factors, strict=True):
+                P = lu.solve(load[0].astype(complex))
+                m = [lu.solve(f + h * (B @ P)) for f, B in zip(load[1:], form.B, strict=True)]
+                term = 2 * residue * np.array([P, *m])
+                state, integral = state + term.real, integral + h * (term / pole).real
+            load = (form.M @ state.T).T
+            yield Step(state, integral, index == count - 1)
+
+
+@cache
+def _partial_fractions() -> tuple[ndarray, ndarray]:
+    """Poles p above the real axis and residues c, with exp(x) ≈ 2 Re Σ c/(p − x)."""
+
+    def half(n: int, sign: int) -> Polynomial:
+        return Polynomial(
+            [sign**j * comb(n, j) * float(factorial(_TOP + _BOTTOM - j)) for j in range(n + 1)]
+        )
+
+    top, bottom = half(_TOP, 1), half(_BOTTOM, -1)
+    poles = np.array(bottom.roots(), complex)
+    poles = poles[poles.imag > 0]
+    poles -= bottom(poles) / bottom.deriv()(poles)
+    residues = -top(poles) / bottom.deriv()(poles)
+    return poles, residues / (2 * (residues / poles).real.sum())  # So that no mass is lost.
