@@ -14,6 +14,7 @@ from derive.commands.options import (
     chosen_problem,
     whole_number,
 )
+from derive.commands.progress import show_progress
 from numerics.verification.report import Report
 from numerics.verification.terminal import print_report
 from numerics.verification.verify import PATHS, verify
@@ -31,12 +32,22 @@ def command(
     push: PushWord = None,
     paths: Paths = PATHS,
     seed: Seed = 0,
+    strict: Annotated[
+        bool, Option("--strict", help="Also exit with 1 if a check was skipped.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Check every result by independent routes; for the dimer, every equation of the paper too."""
-    report = verify(chosen_problem(path, settings, push), claims, paths=paths, rng=seed)
+    problem = chosen_problem(path, settings, push)
+    with show_progress("Verifying") as bar:
+
+        def progress(done: int, total: int, subject: str) -> None:
+            bar.describe(f"Checking {subject}")
+            bar(done, total)
+
+        report = verify(problem, claims, paths=paths, rng=seed, progress=progress)
     show(report, as_json)
-    if not report.ok:
+    if not (report.is_complete if strict else report.ok):
         raise Exit(1)
 
 

@@ -71,6 +71,7 @@ def negative_mobility(paths: int, rng: Any) -> Finding:
                 "", "its late velocity", *slope(late, *mean_along(late, CENTRE)), velocity
             ),
         ),
+        "Derived from the sign of Eq. 14; the curve is simulated.",
     )
 
 
@@ -88,6 +89,7 @@ def short_times() -> Finding:
                 "", make_pair(velocity * t, printed.SHORT_TIME_VELOCITY, ()), "it less velocity × t"
             ),
         ),
+        "Eq. 13 with A15.",
     )
 
 
@@ -110,6 +112,7 @@ def units() -> Finding:
                 "under a change of length unit ℓ, v_B less ℓ² v_B, and v_B c less ℓ v_B c,",
             ),
         ),
+        "How both scale with the unit of length.",
     )
 
 
@@ -123,6 +126,7 @@ def missing_hat() -> Finding:
             _fact(bool(differs), "as printed, A4 differs from the derived equation"),
             proof_check("", restored, "with the hat, printed less derived"),
         ),
+        "The equation differs as printed, and agrees with the hat.",
     )
 
 
@@ -134,6 +138,7 @@ def cross_reference() -> Finding:
         "cross-reference",
         "The text before A3 means A1, not A2: A3 is A1 in the new coordinates, and A2 becomes A8.",
         tuple(step_checks({"": steps}, Dimer())),
+        "The chain rule takes A1 to A3, and A2 to A8.",
     )
 
 
@@ -151,6 +156,7 @@ def mean_gap(paths: int, rng: Any) -> Finding:
                 "", "the late gap", *mean_along(run, GAP), float(gap.xreplace(dimer.parameters))
             ),
         ),
+        "Derived, and simulated.",
     )
 
 
@@ -181,6 +187,7 @@ def projection_bias(paths: int, rng: Any) -> Finding:
                 "", "the scheme's gap against the biased one", *mean_along(run, GAP), exact + bias
             ),
         ),
+        "Spitzer's identity gives the scheme's steady gap exactly; the scheme is run against it.",
     )
 
 
@@ -200,6 +207,7 @@ def push_direction() -> Finding:
                 "that less the equilibrium velocity",
             ),
         ),
+        "Derived; the push leaves γ_A x_A + γ_B x_B unchanged.",
     )
 
 

@@ -1,23 +1,14 @@
 """A report as a table in a notebook."""
 
 from collections.abc import Sequence
-from html import escape
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
 
 from numerics.verification.table import Row, cell, routes
 
-_COLOURS = {"pass": "#0072B2", "fail": "#D55E00", "inconclusive": "#B07A00", "": "inherit"}
-
 
 def report_table(rows: Sequence[Row], remarks: Sequence[str]) -> str:
-    columns = routes(rows)
-    lines = ["<th></th>" + "".join(f"<th>{route}</th>" for route in columns)]
-    for row in rows:
-        cells = (cell(row, route) for route in columns)
-        verdicts = "".join(
-            f'<td><b style="color:{_COLOURS[so]}">{so}</b> {how}</td>' for so, how in cells
-        )
-        lines.append(
-            f"<th>{escape(row.id)}</th>" + ("<td>definition</td>" if row.defines else verdicts)
-        )
-    table = "".join(f"<tr>{row}</tr>" for row in lines)
-    return f"<table>{table}</table>" + "".join(f"<p>{escape(note)}</p>" for note in remarks)
+    source = files(__package__).joinpath("notebook.html").read_text("utf-8")
+    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(source)
+    return template.render(rows=rows, remarks=remarks, routes=routes(rows), cell=cell)

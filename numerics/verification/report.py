@@ -16,7 +16,27 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """`skipped` says what could not be checked, and why. Findings leave `ok` alone."""
+    """The verdicts of `verify`. It prints as a table, in a terminal and in a notebook.
+
+    Attributes
+    ----------
+    problem : Problem
+        The problem that was checked.
+    rows : tuple
+        One for each equation, result or claim, with its `id`, `checks` and `verdict`.
+    seed, paths : int
+        What it takes to repeat the simulations.
+    findings : tuple
+        Notes on the paper. They do not affect `ok`.
+    skipped : tuple of str
+        What could not be checked, and why. It does not affect `ok`.
+
+    Examples
+    --------
+    >>> report = numerics.verify(derive.Problem("x", "D", "x > 0"))
+    >>> report.ok, report.is_complete
+    (True, False)
+    """
 
     problem: Problem
     rows: tuple[Row, ...]
@@ -27,6 +47,7 @@ class Report:
 
     @property
     def checks(self) -> tuple[Check, ...]:
+        """All checks, each with its `id`, `route`, `verdict` and `detail`."""
         return tuple(check for row in self.rows for check in row.checks)
 
     @property
@@ -35,18 +56,25 @@ class Report:
         return all(check.verdict == "pass" for check in self.checks)
 
     @property
+    def is_complete(self) -> bool:
+        """Whether every check passed and none was skipped, as `verify --strict` demands."""
+        return self.ok and not self.skipped
+
+    @property
     def summary(self) -> str:
+        """How many checks passed, failed, were inconclusive and were skipped."""
         count = Counter(check.verdict for check in self.checks)
         return (
-            f"{count['pass']} of {len(self.checks)} checks pass, {count['fail']} fail, and "
-            f"{count['inconclusive']} are inconclusive."
+            f"{count['pass']} of {len(self.checks)} checks pass, {count['fail']} fail, "
+            f"{count['inconclusive']} are inconclusive, and {len(self.skipped)} more "
+            f"{'was' if len(self.skipped) == 1 else 'were'} skipped."
         )
 
     @property
     def remarks(self) -> list[str]:
         """What goes below the table: findings, faults, what was left out, and the count."""
         findings = [
-            f"Finding{' (NOT CONFIRMED)' * (not x.confirmed)}: {x.text}" for x in self.findings
+            f"Finding{'' if x.confirmed else ' (NOT CONFIRMED)'}: {x.text}" for x in self.findings
         ]
         faults = [
             f"{x.id} ({x.route}, {x.verdict}): {x.detail}"
@@ -56,9 +84,21 @@ class Report:
         return [*findings, *faults, *self.skipped, self.summary]
 
     def record(self) -> dict[str, Any]:
-        """As `verify --json` prints it."""
+        """Return the report as `verify --json` prints it.
+
+        Returns
+        -------
+        dict
+            Plain data, ready for `json.dump`.
+
+        Examples
+        --------
+        >>> numerics.verify(derive.Problem("x", "D", "x > 0")).record()["checks"][0]["verdict"]
+        'pass'
+        """
         return {
             "ok": self.ok,
+            "complete": self.is_complete,
             "checks": [asdict(check) for check in self.checks],
             "equations": [
                 {"id": x.id, "verdict": x.verdict, "defines": x.defines} for x in self.rows

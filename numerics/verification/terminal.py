@@ -21,7 +21,10 @@ def print_report(
     table.columns[0].overflow = "fold"
     for row in rows:
         cells = [cell(row, route) for route in routes(rows)]
-        texts = [Text.assemble((so, _STYLES[so]), f" {how}".rstrip()) for so, how in cells]
+        texts = [
+            Text.assemble((verdict, _STYLES[verdict]), f" {agreement}".rstrip())
+            for verdict, agreement in cells
+        ]
         table.add_row(Text(row.id), *([Text("definition", "dim")] if row.defines else texts))
     console.print(table)
     for note in remarks:

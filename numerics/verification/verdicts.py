@@ -28,11 +28,15 @@ class Check:
 
 @dataclass(frozen=True)
 class Finding:
-    """A note on the paper. It is `confirmed` if all its checks pass, and never fails a report."""
+    """A note on the paper. It is `confirmed` if all its checks pass, and never fails a report.
+
+    `method` says in one sentence how it is checked.
+    """
 
     id: str
     text: str
     checks: tuple[Check, ...]
+    method: str = ""
 
     @property
     def confirmed(self) -> bool:

@@ -1,13 +1,12 @@
 """Every check that applies to a problem."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
-from typing import Any
 from zlib import crc32
 
 import numpy as np
 
-from derive.model.predicates import first_unmet, meets
+from derive.model.predicates import Predicate, first_unmet, has_values, meets
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from numerics.simulation.request import read_integer, seed_of
@@ -27,11 +26,35 @@ def verify(
     claims: str | PathLike[str] | None = None,
     *,
     paths: int = PATHS,
-    rng: Any = 0,
+    rng: int | np.random.Generator | None = 0,
+    progress: Callable[[int, int, str], None] | None = None,
 ) -> Report:
     """Check a problem's results by independent routes; for the dimer, the paper's formulas too.
 
-    With a file of `claims`, check those alone. `paths` is the most that one simulation may use.
+    Parameters
+    ----------
+    problem
+        By default the dimer.
+    claims
+        A file of formulas, to check those alone.
+    paths
+        The most that one simulation may use.
+    rng
+        A seed or a NumPy generator.
+    progress
+        Called before each route, with how many are done, how many there are, and what it checks.
+
+    Returns
+    -------
+    Report
+        A verdict for each result by each route, and what had to be skipped.
+
+    Examples
+    --------
+    >>> disc = derive.Problem(["x", "y"], ["a", "b"], "x^2 + y^2 < 1")
+    >>> report = numerics.verify(disc)
+    >>> report.ok, [row.id for row in report.rows]
+    (True, ['reflection', 'wall_drift'])
     """
     problem, seed = problem or Dimer(), seed_of(rng)
     paths = read_integer(paths, "paths", least=FEWEST_PATHS)
@@ -39,11 +62,13 @@ def verify(
         return Report(problem, _rows(claim_checks(claims, problem)), seed, paths)
 
     outcomes: list[Outcome] = []
-    skipped = []
-    for route in (route for route in ROUTES if meets(route.needs, problem)):
+    routes, skipped = [route for route in ROUTES if meets(route.needs, problem)], []
+    for done, route in enumerate(routes):
+        if progress:
+            progress(done, len(routes), route.subject)
         try:
             if unmet := first_unmet(route.inputs, problem):
-                raise Skipped(f"that needs {unmet.description}")
+                raise Skipped(_missing_input(unmet, problem))
             # Seeded by name, so that a new route leaves the others' numbers alone.
             stream = np.random.default_rng([seed, crc32(route.subject.encode())])
             for outcome in route.run(problem, paths, stream):
@@ -52,6 +77,11 @@ def verify(
             skipped.append(f"Skipped {route.subject}: {reason}.")
     findings = tuple(x for x in outcomes if isinstance(x, Finding))
     return Report(problem, _rows(outcomes), seed, paths, findings, tuple(skipped))
+
+
+def _missing_input(unmet: Predicate, problem: Problem) -> str:
+    names = ", ".join(x.name for x in problem.symbols if x not in problem.parameters)
+    return f"that needs {f'a value for {names}' if unmet is has_values else unmet.description}"
 
 
 def _rows(outcomes: Sequence[Outcome]) -> tuple[Row, ...]:

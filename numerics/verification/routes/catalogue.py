@@ -1,6 +1,7 @@
 """The list of routes. Each random route draws from a stream of its own."""
 
 from numerics.verification.routes import (
+    equations,
     findings,
     in_time,
     long_times,
@@ -14,6 +15,7 @@ from numerics.verification.routes import (
 ROUTES = [
     paper.ROUTE,
     steps.ROUTE,
+    equations.ROUTE,
     transforms.ROUTE,
     pushes.ROUTE,
     in_time.ROUTE,

@@ -24,7 +24,7 @@ def test_a_half_space_passes_by_every_route(example, name):
     assert (
         routes(report, "mean")
         == routes(report, "local_time")
-        == {"symbolic", "talbot", "monte-carlo"}
+        == {"symbolic", "equations", "talbot", "monte-carlo"}
     )
 
 
@@ -69,8 +69,8 @@ def test_monte_carlo_fails_when_the_walls_push_along_their_normals(example, monk
 def test_a_symbolic_problem_is_checked_as_far_as_it_can_be():
     report = verify(single_file(symbols("D_1:4"), symbols("F_1:4")))
     assert report.ok
-    assert {check.route for check in report.checks} == {"symbolic"}
-    assert "a value for each parameter" in report.skipped[0]
+    assert {check.route for check in report.checks} == {"symbolic", "equations"}
+    assert "needs a value for D_1" in report.skipped[0]
 
 
 def test_a_step_whose_residual_is_not_zero_fails():

@@ -1,0 +1,133 @@
+"""The certificate of each result, and its use on a formula."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from sympy import Expr, Ge, Gt, Le, Lt, Tuple, true
+from sympy.logic.boolalg import Boolean
+
+from derive.model.predicates import (
+    HALF_SPACE,
+    WEDGE,
+    Predicate,
+    first_unmet,
+    has_constant_diffusion,
+    has_constant_drift,
+    has_start,
+    has_tangent,
+    has_walls,
+    is_dimer,
+    is_layer,
+    meets,
+    predicate,
+)
+from derive.model.system import System
+from numerics.verification.certificates import (
+    density,
+    dimer,
+    half_space,
+    layer,
+    steady,
+    walls,
+    wedge,
+)
+from numerics.verification.proofs.cases import Case
+from numerics.verification.proofs.judge import Judgement, Requirement, judge
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The equations that determine a result, for the problems that meet its needs.
+
+    `equations` takes the problem, a formula for the result, and a case. It may ask the case for
+    any sign, and is then run once for each answer. `given` are conditions on the result's own
+    variables.
+    """
+
+    name: str
+    equations: Callable[[System, Expr, Case], Iterable[Requirement]]
+    needs: tuple[Predicate, ...] = ()
+    given: tuple[Boolean, ...] = ()
+
+
+@predicate("no walls")
+def _has_no_walls(system: System) -> bool:
+    return not system.boundary
+
+
+_FREE = (_has_no_walls, has_constant_drift, has_constant_diffusion)
+_IN_TIME, _FREE_IN_TIME = (*HALF_SPACE, has_start), (*_FREE, has_start)
+
+# Of several certificates with one name, the first whose needs are met applies.
+CERTIFICATES = [
+    Certificate("reflection", walls.reflection, (has_walls,)),
+    Certificate("wall_drift", walls.wall_drift, (has_walls,)),
+    Certificate("v_B", walls.v_B, (has_walls, has_tangent)),
+    Certificate("wall_density_laplace", half_space.wall_density_laplace, _IN_TIME),
+    Certificate("wall_density", half_space.wall_density, _IN_TIME),
+    Certificate("local_time", half_space.local_time, _IN_TIME),
+    Certificate("survival", half_space.survival, _IN_TIME),
+    Certificate("local_time_density", half_space.local_time_density, _IN_TIME),
+    Certificate("mean", half_space.mean, _IN_TIME),
+    Certificate("mean", half_space.mean, _FREE_IN_TIME),
+    Certificate("covariance", half_space.covariance, _IN_TIME),
+    Certificate("covariance", half_space.covariance, _FREE_IN_TIME),
+    Certificate("density", density.density, _IN_TIME),
+    Certificate("density", density.density, _FREE_IN_TIME),
+    Certificate("gap_rates", wedge.gap_rates, WEDGE),
+    Certificate("velocity", wedge.velocity, WEDGE),
+    Certificate("velocity", wedge.velocity, _FREE),
+    Certificate("velocity", layer.velocity, (is_layer,)),
+    Certificate("effective_diffusion", wedge.effective_diffusion, WEDGE),
+    Certificate("effective_diffusion", wedge.effective_diffusion, _FREE),
+    Certificate("effective_diffusion", layer.effective_diffusion, (is_layer,)),
+    Certificate("steady_density", steady.steady_density, WEDGE),
+    Certificate("steady_density", layer.steady_density, (is_layer,)),
+    Certificate("steady_density", steady.steady_density),
+    Certificate("cm_mean", dimer.cm_mean, (is_dimer,)),
+    Certificate("cm_variance", dimer.cm_variance, (is_dimer,)),
+    Certificate("gap_mean", dimer.gap_mean, (is_dimer,)),
+    Certificate("cm_diffusion", dimer.cm_diffusion, (is_dimer,)),
+    Certificate("cm_velocity", dimer.cm_velocity, (is_dimer,)),
+    Certificate(
+        "cm_velocity_two_temperatures",
+        dimer.cm_velocity_two_temperatures,
+        (is_dimer,),
+        dimer.BATH_CONDITIONS,
+    ),
+]
+
+
+def certificate_for(system: System, name: str) -> Certificate | None:
+    return next((x for x in CERTIFICATES if x.name == name and meets(x.needs, system)), None)
+
+
+def unmet_needs(system: System, name: str) -> str:
+    """What a problem would need for a certificate of that name to apply."""
+    unmet = (first_unmet(x.needs, system) for x in CERTIFICATES if x.name == name)
+    return "; or ".join(dict.fromkeys(need.description for need in unmet if need))
+
+
+def certify(
+    certificate: Certificate, system: System, formula: Expr, conditions: Iterable[Boolean] = ()
+) -> Judgement:
+    """Apply a certificate to a formula, for all values that the problem and `conditions` allow."""
+    known = (*_known_signs(system), *certificate.given, *conditions)
+    known = tuple(dict.fromkeys(condition for condition in known if condition is not true))
+    symbols = {*system.coordinates, *system.symbols, *Tuple(*known).free_symbols}
+    whole = Case(known, len(symbols))
+    return judge(formula, partial(certificate.equations, system, formula), whole)
+
+
+def _known_signs(system: System) -> list[Boolean]:
+    """The problem's conditions, the signs of its SymPy symbols, and nᵀDn > 0 at its flat walls."""
+    relations = {"positive": Gt, "negative": Lt, "nonnegative": Ge, "nonpositive": Le}
+    found = list(system.conditions)
+    for x in (*system.coordinates, *system.symbols):
+        kinds = [kind for fact, kind in relations.items() if x.assumptions0.get(fact)]
+        found += [kind(x, 0, evaluate=False) for kind in kinds[:1]]
+    if has_constant_diffusion(system):
+        normals = [wall.normal for wall in system.boundary if wall.is_flat]
+        found += [x > 0 for n in normals for x in (n.dot(n), n.dot(system.diffusion * n))]
+    return found

@@ -1,0 +1,105 @@
+"""Certificates of the results in time, for constant coefficients and at most one flat wall."""
+
+from collections.abc import Callable, Iterator
+
+from sympy import Dummy, Expr, S, Symbol, exp, sqrt
+from sympy import ImmutableMatrix as Matrix
+
+from derive.model.system import System
+from derive.symbols import s, t
+from numerics.verification.certificates.distance import AT_FIRST, Distance, prove_witnesses
+from numerics.verification.certificates.walls import WallVectors, wall_vectors
+from numerics.verification.proofs.cases import Case
+from numerics.verification.proofs.derivatives import derivative
+from numerics.verification.proofs.identity import Identity
+
+# Takes the part of a vector or a tensor that a result is about.
+Projection = Callable[[Matrix], Expr]
+
+_INITIAL = "the initial value"
+
+
+def whole(value: Matrix) -> Matrix:
+    return value
+
+
+def wall_density_laplace(system: System, c_hat: Expr, case: Case) -> Iterator[Identity]:
+    """The balance law for g = exp(-λw - st), with the decaying λ for which its bulk term is 0."""
+    line = _distance(system, case)[1]
+    rate = (line.F + sqrt(line.F**2 + 4 * line.alpha * s)) / (2 * line.alpha)
+    left, right = line.alpha * rate * c_hat, exp(-rate * line.w_0, evaluate=False)
+    yield Identity("the balance law for exp(-λw - st)", left, right, (s > 0,))
+
+
+def wall_density(system: System, c: Expr, case: Case) -> Iterator[Identity]:
+    name = "the definition c(t) = ρ(0, t), with the certified density ρ of the distance"
+    yield Identity(name, c, _distance(system, case)[1].c, (t > 0,))
+
+
+def local_time(system: System, L: Expr, case: Case) -> list[Identity]:
+    return _distance(system, case)[1].local_time_equations(L)
+
+
+def mean(system: System, m: Expr, case: Case, part: Projection = whole) -> Iterator[Identity]:
+    rate = system.drift
+    if system.boundary:
+        wall, line = _distance(system, case)
+        rate += wall.r * (line.alpha * line.c)
+    yield Identity("the balance law for the mean", derivative(m, t), part(rate), (t > 0,))
+    yield Identity(_INITIAL, m, part(system.start), path=AT_FIRST)
+
+
+def covariance(system: System, C: Expr, case: Case, part: Projection = whole) -> Iterator[Identity]:
+    rate = 2 * system.diffusion
+    if system.boundary:
+        wall, line = _distance(system, case)
+        rate = covariance_rate(system.diffusion, wall.n, wall.r, line, case.sign(line.F) == 0)
+    yield Identity("the balance law for the covariance", derivative(C, t), part(rate), (t > 0,))
+    yield Identity(_INITIAL, C, path=AT_FIRST)
+
+
+def covariance_rate(D: Matrix, n: Matrix, r: Matrix, line: Distance, is_driftless: bool) -> Matrix:
+    """The balance law for g = XXᵀ, less the change of ⟨X⟩⟨X⟩ᵀ.
+
+    It needs ∮ (X - ⟨X⟩) P dS. The conormal part of X moves with w, and is at -⟨w⟩ on the wall. Any
+    other part of the push moves with L, whose covariance with the noise of w is 2α ∂⟨L⟩/∂F, by
+    Girsanov's theorem.
+    """
+    mean_distance = line.w_0 + line.F * t + line.local_time(is_driftless)
+    oblique = D * n / line.alpha - r
+    half = D - r * r.T * (line.alpha * line.c * mean_distance)
+    half += oblique * r.T * (2 * line.alpha**2 * line.response)
+    return half + half.T
+
+
+def survival(system: System, chance: Expr, case: Case) -> Iterator[Identity]:
+    line = _distance(system, case)[1]
+    name = "the loss through an absorbing wall"
+    yield Identity(name, derivative(chance, t), -line.first_passage, (t > 0,))
+    yield Identity(_INITIAL, chance, S(case.sign(line.w_0)), path=AT_FIRST)
+
+
+def local_time_density(system: System, f: Expr, case: Case) -> Iterator[Identity]:
+    """L passes l when a free path first reaches -l, so that flux carries the density along l."""
+    line, depth = _distance(system, case)[1], Dummy()
+    l = local_time_variable(system)
+    flux = Distance(line.alpha, line.F, depth).first_passage
+    divergence = derivative(flux, depth).xreplace({depth: line.w_0 + l})
+    yield Identity("the continuity equation in l", derivative(f, t), -divergence, (t > 0, l > 0))
+    yield Identity(_INITIAL, f, where=(l > 0,), path=AT_FIRST)
+
+
+def local_time_variable(system: System) -> Symbol:
+    """The argument of `local_time_density`: l, unless the problem has that name itself."""
+    taken = {x.name for x in (*system.coordinates, *system.symbols)}
+    names = ["l", "ell", *(f"l_{i + 1}" for i in range(len(taken)))]
+    return Symbol(next(name for name in names if name not in taken))
+
+
+def _distance(system: System, case: Case) -> tuple[WallVectors, Distance]:
+    prove_witnesses()
+    wall, start = wall_vectors(system, system.boundary[0]), system.start
+    w_0 = wall.level.xreplace(dict(zip(system.coordinates, start, strict=True))) / wall.steepness
+    line = Distance(wall.alpha, wall.n.dot(system.drift), w_0)
+    case.sign(line.F)  # Each regime is a case of its own, so that a formula must cover F = 0.
+    return wall, line

@@ -1,0 +1,88 @@
+"""Derivatives for real variables, left unsimplified, which is many times faster than SymPy's."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from sympy import (
+    Abs,
+    Add,
+    Expr,
+    Integral,
+    Mul,
+    Piecewise,
+    Pow,
+    S,
+    Sum,
+    Symbol,
+    erf,
+    erfc,
+    exp,
+    log,
+    pi,
+    sign,
+    sqrt,
+)
+from sympy import ImmutableMatrix as Matrix
+
+
+@lru_cache(maxsize=2**14)
+def derivative(f: Expr, x: Symbol) -> Expr:
+    """The derivative of a formula or a matrix, away from the borders between its cases."""
+    if f.is_Matrix:
+        return f.applyfunc(lambda entry: derivative(entry, x))
+    if f.is_Atom:
+        return S.One if f == x else S.Zero
+    if f.is_Piecewise:
+        slopes = [(derivative(value, x), test) for value, test in f.args]
+        return Piecewise(*slopes, evaluate=False) if any(a != 0 for a, _ in slopes) else S.Zero
+    if isinstance(f, Integral | Sum):
+        return _under_the_sign(f, x) if x in f.free_symbols else S.Zero
+    slopes = {i: slope for i, part in enumerate(f.args) if (slope := derivative(part, x)) != 0}
+    return _sum([_product([*_partial(f, i), slope]) for i, slope in slopes.items()])
+
+
+def gradient(f: Expr, x: Sequence[Symbol]) -> Matrix:
+    return Matrix([derivative(f, x_i) for x_i in x])
+
+
+def divergence(field: Matrix, x: Sequence[Symbol]) -> Expr:
+    return _sum([derivative(part, x_i) for part, x_i in zip(field, x, strict=True)])
+
+
+def _partial(f: Expr, i: int) -> list[Expr]:
+    """The factors of the derivative of f by its argument number i."""
+    z = f.args[0]
+    if f.is_Add:
+        return []
+    if f.is_Mul:
+        return [*f.args[:i], *f.args[i + 1 :]]
+    if f.is_Pow:
+        return [f, log(z)] if i else [f.exp, Pow(z, f.exp - 1, evaluate=False)]
+    if isinstance(f, erf | erfc):
+        bell = exp(_product([S.NegativeOne, z, z]), evaluate=False)
+        return [(2 if isinstance(f, erf) else -2) / sqrt(pi), bell]
+    if isinstance(f, Abs | sign):
+        return [sign(z) if isinstance(f, Abs) else S.Zero]
+    return [f.fdiff(i + 1)]
+
+
+def _under_the_sign(f: Integral | Sum, x: Symbol) -> Expr:
+    """Leibniz's rule, for the outermost of the limits."""
+    *inner, (y, lower, upper) = f.limits
+    body = f.func(f.function, *inner) if inner else f.function
+    inside = S.Zero if x == y else derivative(body, x)
+    terms = [] if inside == 0 else [f.func(inside, (y, lower, upper))]
+    for end, side in ((lower, -1), (upper, 1)):
+        if (speed := derivative(end, x)) != 0:
+            terms.append(side * speed * body.subs(y, end))
+    return _sum(terms)
+
+
+def _sum(terms: list[Expr]) -> Expr:
+    return Add(*(term for term in terms if term != 0), evaluate=False)
+
+
+def _product(factors: list[Expr]) -> Expr:
+    if S.Zero in factors:
+        return S.Zero
+    return Mul(*(factor for factor in factors if factor != 1), evaluate=False)
