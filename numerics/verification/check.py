@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import mpmath
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError, NoSuchResult
@@ -15,6 +14,7 @@ from derive.results.result import Result
 from numerics.comparison import check as by_derivation
 from numerics.comparison.check import Comparison
 from numerics.comparison.claim import read_claim
+from numerics.comparison.conclusion import _distinct_texts
 from numerics.verification.certificates.catalogue import certificate_for, certify, unmet_needs
 from numerics.verification.certificates.dimer import f_A, f_B, gamma_A, gamma_B
 from numerics.verification.proofs.judge import Judgement
@@ -122,12 +122,13 @@ def _check_equations(problem: Problem, name: str, formula: object, assume: objec
     if not found.fault:
         return outcome
     equation, sample = found.fault
+    claimed, derived = _distinct_texts(sample)
     return replace(
         outcome,
         verdict="different",
         counterexample={text(x): float(value) for x, value in sample.point.items()},
-        derived=_numbers(sample.right),
-        claimed=_numbers(sample.left),
+        derived=derived,
+        claimed=claimed,
         diagnosis=found.diagnosis,
         equation=equation,
     )
@@ -153,8 +154,3 @@ def _sentences(found: Judgement) -> list[str]:
         return []
     text = str(found)
     return [f"{text[0].upper()}{text[1:]}."]
-
-
-def _numbers(values: list[object]) -> str:
-    text = ", ".join(mpmath.nstr(mpmath.mpmathify(x), 12) for x in values)
-    return f"[{text}]" if len(values) > 1 else text

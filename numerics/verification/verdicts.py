@@ -51,7 +51,14 @@ class Definition:
     defines: str
 
 
-Outcome = Check | Finding | Definition
+@dataclass(frozen=True)
+class Skip:
+    """What could not be checked, and why, as one sentence."""
+
+    text: str
+
+
+Outcome = Check | Finding | Definition | Skip
 
 
 def compare_estimates(

@@ -13,9 +13,9 @@ from numerics.simulation.request import read_integer, seed_of
 from numerics.verification.claims import claim_checks
 from numerics.verification.report import Report
 from numerics.verification.routes.catalogue import ROUTES
-from numerics.verification.routes.route import Skipped
+from numerics.verification.routes.route import Route, Skipped
 from numerics.verification.table import Row
-from numerics.verification.verdicts import Check, Definition, Finding, Outcome
+from numerics.verification.verdicts import Check, Definition, Finding, Outcome, Skip
 
 PATHS = 10**5
 FEWEST_PATHS = 2000  # Fewer do not give standard errors that a verdict can rest on.
@@ -61,22 +61,36 @@ def verify(
     if claims is not None:
         return Report(problem, _rows(claim_checks(claims, problem)), seed, paths)
 
-    outcomes: list[Outcome] = []
-    routes, skipped = [route for route in ROUTES if meets(route.needs, problem)], []
+    routes, outcomes = routes_for(problem), []
     for done, route in enumerate(routes):
         if progress:
             progress(done, len(routes), route.subject)
-        try:
-            if unmet := first_unmet(route.inputs, problem):
-                raise Skipped(_missing_input(unmet, problem))
-            # Seeded by name, so that a new route leaves the others' numbers alone.
-            stream = np.random.default_rng([seed, crc32(route.subject.encode())])
-            for outcome in route.run(problem, paths, stream):
-                outcomes.append(outcome)
-        except Skipped as reason:
-            skipped.append(f"Skipped {route.subject}: {reason}.")
+        outcomes += run_route(route, problem, paths, seed)
+    return build_report(problem, outcomes, seed, paths)
+
+
+def routes_for(problem: Problem) -> list[Route]:
+    return [route for route in ROUTES if meets(route.needs, problem)]
+
+
+def run_route(route: Route, problem: Problem, paths: int, seed: int) -> list[Outcome]:
+    """The outcomes of one route. They do not depend on which other routes run, or where."""
+    outcomes: list[Outcome] = []
+    try:
+        if unmet := first_unmet(route.inputs, problem):
+            raise Skipped(_missing_input(unmet, problem))
+        stream = np.random.default_rng([seed, crc32(route.subject.encode())])
+        for outcome in route.run(problem, paths, stream):
+            outcomes.append(outcome)
+    except Skipped as reason:
+        outcomes.append(Skip(f"Skipped {route.subject}: {reason}."))
+    return outcomes
+
+
+def build_report(problem: Problem, outcomes: Sequence[Outcome], seed: int, paths: int) -> Report:
     findings = tuple(x for x in outcomes if isinstance(x, Finding))
-    return Report(problem, _rows(outcomes), seed, paths, findings, tuple(skipped))
+    skipped = tuple(x.text for x in outcomes if isinstance(x, Skip))
+    return Report(problem, _rows(outcomes), seed, paths, findings, skipped)
 
 
 def _missing_input(unmet: Predicate, problem: Problem) -> str:
@@ -87,5 +101,5 @@ def _missing_input(unmet: Predicate, problem: Problem) -> str:
 def _rows(outcomes: Sequence[Outcome]) -> tuple[Row, ...]:
     checks = [x for x in outcomes if isinstance(x, Check)]
     defines = {x.id: x.defines for x in outcomes if isinstance(x, Definition)}
-    ids = dict.fromkeys(x.id for x in outcomes if not isinstance(x, Finding))
+    ids = dict.fromkeys(x.id for x in outcomes if isinstance(x, Check | Definition))
     return tuple(Row(id, tuple(x for x in checks if x.id == id), defines.get(id)) for id in ids)

@@ -32,7 +32,7 @@ def wall_density_laplace(system: System, c_hat: Expr, case: Case) -> Iterator[Id
 
 
 def wall_density(system: System, c: Expr, case: Case) -> Iterator[Identity]:
-    name = "the definition c(t) = ρ(0, t), with the certified density ρ of the distance"
+    name = "its definition by the certified density of the distance"
     yield Identity(name, c, _distance(system, case)[1].c, (t > 0,))
 
 

@@ -63,7 +63,7 @@ def gap_rates(system: System, rates: Matrix, case: Case) -> Iterator[Identity]:
     yield Identity("the balance of drift and pushes in each gap", pushing, regime.y)
     M = (N.T * regime.R * diag(*G.diagonal()))[closed, closed]
     if closed:
-        name = "skew symmetry, without which the gaps are not exponential"
+        name = "the skew symmetry that makes gaps exponential"
         yield Identity(name, M + M.T, 2 * G[closed, closed])
 
 
@@ -71,7 +71,7 @@ def velocity(system: System, v: Expr, case: Case, part: Projection = whole) -> I
     regime = regime_in(system, case)
     if part is whole and regime.closed:
         yield Identity("the rule that closed gaps do not grow", regime.N[:, regime.closed].T * v)
-    name = "the balance law v = b + Ry, in which only closed gaps push"
+    name = "the balance law v = b + Ry under complementarity"
     yield Identity(name, v, part(system.drift + regime.R * regime.y))
 
 

@@ -75,7 +75,7 @@ class Case:
 
     def proves(self, identity: Identity, seconds: float = PROOF_SECONDS) -> bool:
         """True is a proof. False only says that none was found."""
-        differences = [a - b for a, b in identity.sides if a != b]
+        differences = [a - b for a, b in dict.fromkeys(identity.sides) if a != b]
 
         def vanish(case: Case) -> bool:
             return all(map(case._algebra(identity.path).is_zero, differences))

@@ -25,10 +25,10 @@ class Identity:
 
     @property
     def sides(self) -> list[tuple[Expr, Expr]]:
-        """The distinct pairs of entries. A scalar on the right stands for every entry."""
+        """The pairs of entries. A scalar on the right stands for every entry."""
         left, right = entries(self.left), entries(self.right)
         right = right if self.right.is_Matrix else right * len(left)
-        return list(dict.fromkeys(zip(left, right, strict=True)))
+        return list(zip(left, right, strict=True))
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,11 @@ class Judgement:
         samples = [sample for trial in self.trials[name] for sample in trial.samples]
         pairs = [pair for x in samples for pair in zip(x.left, x.right, strict=True) if any(pair)]
         ratios = {mpmath.nstr(mpmath.mpmathify(a / b), 5) if b else "" for a, b in pairs}
-        if len(ratios) == 1 and (ratio := ratios.pop()) not in ("", "0.0", "1.0"):
+        if (
+            name == self.names[-1]
+            and len(ratios) == 1
+            and (ratio := ratios.pop()) not in ("", "0.0", "1.0")
+        ):
             return f"{text}, by a factor of {ratio.removesuffix('.0')} at every point tried"
         return text
 

@@ -21,7 +21,7 @@ from numerics.verification.proofs.limits import EPSILON
 INTEGRAL_DIGITS = 15
 # Points and digits. The first round finds most faults, and the last a term that is always tiny.
 _ROUNDS = ((2, DIGITS), (32, DIGITS), (2, 400))
-_INTEGRAL_ROUNDS = ((2, INTEGRAL_DIGITS),)
+_INTEGRAL_ROUNDS = ((3, INTEGRAL_DIGITS),)
 _LIMIT_DIGITS = 30
 _NO_SAMPLES = "in one of its cases no point was found at which it has a value"
 

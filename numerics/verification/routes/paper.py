@@ -13,6 +13,7 @@ from sympy import Rational, Symbol
 
 from derive.derivations.half_space.distance import limits
 from derive.model.predicates import (
+    is_conormal,
     is_dimer,
 )
 from derive.paper import printed
@@ -144,4 +145,4 @@ def _baths(values: Mapping[Any, Any]) -> dict[Any, Any]:
     return baths
 
 
-ROUTE = Route("the paper's equations", paper_checks, (is_dimer,))
+ROUTE = Route("the paper's equations", paper_checks, (is_dimer, is_conormal))
