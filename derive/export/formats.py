@@ -32,9 +32,9 @@ def export(name: str, formula: Formula, system: System, format: str, notes: Sequ
 
     from derive.export.c import c
     from derive.export.julia import julia
-    from derive.export.program import program_of
+    from derive.export.program import program_of, with_digits_test
     from derive.export.python import python
 
     title = comment_text(f"{name} for {system.name}, derived by boundary-drift.")
     write = {"c": c, "julia": julia, "python": python}[format.lower()]
-    return write(program_of(name, formula, system), title)
+    return write(with_digits_test(program_of(name, formula, system)), title)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sympy import Function
+from sympy import Expr, Function, erfc, erfi, exp, log, pi, sqrt
 
 
 class erfcx(Function):
@@ -19,6 +19,17 @@ class expm1(Function):
 
 class log1p(Function):
     """log(1 + z), which keeps its digits near z = 0."""
+
+
+def without_own_functions(formula: Expr) -> Expr:
+    """The formula with the four functions above written out, so that SymPy can evaluate it."""
+    definitions = {
+        erfcx: lambda z: exp(z**2) * erfc(z),
+        dawson: lambda z: sqrt(pi) * exp(-(z**2)) * erfi(z) / 2,
+        expm1: lambda z: exp(z) - 1,
+        log1p: lambda z: log(1 + z),
+    }
+    return formula.replace(lambda f: f.func in definitions, lambda f: definitions[f.func](*f.args))
 
 
 class Spellings(NamedTuple):

@@ -7,7 +7,8 @@ from sympy import Expr, I, Integral, Piecewise, Symbol, Tuple, cse, numbered_sym
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from derive.export.functions import erfcx
+from derive.export.cancellation import digits_test
+from derive.export.functions import erfcx, without_own_functions
 from derive.export.integrals import Integrals, Integrand, inline_bound_shorthands
 from derive.export.tails import round_constants, stabilise, steps_as_cases
 from derive.export.ties import Ties
@@ -17,6 +18,8 @@ from derive.model.system import System
 from derive.reading.entries import entries
 from derive.shorthands import Shorthands, shorthands_in, substitute
 from derive.symbols import InternalSymbol, s, t
+
+ENOUGH_DIGITS = InternalSymbol("more digits than doubles keep here, as its terms cancel")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Program:
         For each quantity on whose sign the value jumps, the test that rounding has decided.
     entries, entry_tests
         Row by row. An entry whose test fails has no value.
+    is_stable
+        Whether its derivation wrote it for doubles, so that nothing need watch its digits.
     exact_entries, exact_shorthands
         The same function with nothing rewritten or rounded, for evaluation with many digits.
     """
@@ -47,6 +52,7 @@ class Program:
     entries: tuple[Expr, ...]
     entry_tests: tuple[Boolean, ...]
     shape: tuple[int, ...]
+    is_stable: bool
     exact_entries: tuple[Expr, ...]
     exact_shorthands: Shorthands
 
@@ -61,19 +67,18 @@ class Program:
 def program_of(name: str, formula: Formula, system: System | None = None) -> Program:
     """The program for a system's formula, or without `system` for a formula on its own."""
     defaults = system.parameters if system else {}
-    required = requirements(formula, system) if system else ()
     applies = entry_tests(formula, system) if system else [true] * len(entries(formula.value))
     exact = _without_steps(formula)
     rewritten = _without_steps(formula.for_doubles(formula)) if formula.for_doubles else exact
 
     ties = Ties(formula.shorthands, defaults)
-    tests = {condition: _test_of(condition, system, ties) for condition in required}
+    tests = {x: _test_of(x, system, ties) for x in requirements(formula, system)} if system else {}
     safe = _safe_comparisons(exact, rewritten, ties)
     exact_entries, exact_shorthands = _entries_and_shorthands(exact, safe, ties)
     parts, shorthands = _entries_and_shorthands(rewritten, safe, ties)
 
     checks = Tuple(*tests.values(), *ties.warnings.values(), *applies)
-    rewriter = _Rewriter(shorthands)
+    rewriter = _Rewriter(shorthands, merges=not formula.for_doubles)
     for symbol, value in shorthands_in(Tuple(*parts, *tests, checks), shorthands).items():
         rewriter.assign(symbol, value)
     parts = [rewriter.rewrite(entry) for entry in parts]
@@ -95,16 +100,29 @@ def program_of(name: str, formula: Formula, system: System | None = None) -> Pro
         entries=tuple(parts),
         entry_tests=tuple(applies),
         shape=formula.shape,
+        is_stable=formula.for_doubles is not None and not integrands,
         exact_entries=tuple(exact_entries),
         exact_shorthands=shorthands_in(Tuple(*exact_entries), exact_shorthands),
     )
 
 
+def with_digits_test(program: Program) -> Program:
+    """The program with the further requirement ENOUGH_DIGITS, if its terms can cancel."""
+    if program.is_stable or program.integrands or s in program.arguments:
+        return program
+    sizes, test = digits_test(program.entries, program.assignments)
+    if test is true or any(applies is not true for applies in program.entry_tests):
+        return program
+    assignments, tests = {**program.assignments, **sizes}, {**program.tests, ENOUGH_DIGITS: test}
+    return replace(program, assignments=assignments, tests=tests)
+
+
 class _Rewriter:
     """Turns formulas into their forms for doubles, and collects the assignments that they need."""
 
-    def __init__(self, shorthands: Shorthands) -> None:
+    def __init__(self, shorthands: Shorthands, merges: bool) -> None:
         self.shorthands, self.integrals = shorthands, Integrals()
+        self.mergeable = {x: f for x, f in shorthands.items() if merges and not f.has(Integral)}
         self.assignments: dict[InternalSymbol, Expr] = {}
         self.constants: dict[Symbol, Expr] = {}
         self.complex_symbols = {s}
@@ -115,7 +133,7 @@ class _Rewriter:
         if value.has(I, *self.complex_symbols):
             self.complex_symbols.add(symbol)
         if value.free_symbols <= self.constants.keys() and not value.has(Integral):
-            self.constants[symbol] = substitute(value, self.constants)
+            self.constants[symbol] = substitute(without_own_functions(value), self.constants)
 
     def rewrite(self, formula: Expr) -> Expr:
         formula = self.integrals.extract(inline_bound_shorthands(formula, self.shorthands))
@@ -134,7 +152,8 @@ class _Rewriter:
         }
 
     def _for_doubles(self, formula: Expr) -> Expr:
-        return stabilise(round_constants(formula, self.constants), self.complex_symbols)
+        stable = stabilise(formula, self.complex_symbols, self.mergeable)
+        return round_constants(stable, self.constants)
 
 
 def _without_steps(formula: Formula) -> Formula:
@@ -142,7 +161,7 @@ def _without_steps(formula: Formula) -> Formula:
     return replace(formula, value=steps_as_cases(formula.value), shorthands=shorthands)
 
 
-def _test_of(condition: Boolean, system: System | None, ties: Ties) -> Boolean:
+def _test_of(condition: Boolean, system: System, ties: Ties) -> Boolean:
     """Rounding must not refuse what a condition allows, such as a start on the wall."""
     if (test := as_test(condition, system)) is not condition:
         return test

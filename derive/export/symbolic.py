@@ -2,6 +2,7 @@
 
 import builtins
 import re
+from functools import reduce
 from itertools import starmap
 from keyword import iskeyword
 
@@ -38,9 +39,8 @@ class _Mathematica(MCodePrinter):
         if isinstance(expr, Piecewise):
             return f"Piecewise[{self._print(Tuple(*expr.args))}]"
         if isinstance(expr, Integral | Sum):
-            # SymPy lists the innermost variable first, and Mathematica the outermost.
-            parts = ", ".join(map(self._print, (expr.function, *expr.limits[::-1])))
-            return f"{'Sum' if isinstance(expr, Sum) else 'Integrate'}[{parts}]"
+            call = f"{'Sum' if isinstance(expr, Sum) else 'Integrate'}[{{}}, {{}}]"
+            return reduce(call.format, map(self._print, (expr.function, *expr.limits)))
         if not isinstance(expr, Function | Max | Min):
             return super()._print(expr, **settings)
         template, arguments = spelling(name, "mathematica"), map(self._print, expr.args)

@@ -15,11 +15,11 @@ from sympy import (
     S,
     Symbol,
     cancel,
+    count_ops,
     erf,
     erfc,
     erfi,
     exp,
-    exp_polar,
     expand,
     log,
     pi,
@@ -28,21 +28,29 @@ from sympy import (
     sqrt,
 )
 
-from derive.export.functions import dawson, erfcx, expm1, log1p
-from derive.shorthands import substitute
+from derive.export.functions import dawson, erfcx, expm1, log1p, without_own_functions
+from derive.export.growth import merge_exponentials
+from derive.shorthands import Shorthands, shorthands_in, substitute
 
 
-def stabilise(formula: Expr, complex_symbols: Collection[Symbol] = ()) -> Expr:
-    """An equal formula that keeps its digits in doubles. Other symbols are taken to be real."""
-    formula = formula.replace(lambda x: x.is_Add, lambda x: _rationalise_root(_use_erfc(x)))
+def stabilise(
+    formula: Expr, complex_symbols: Collection[Symbol] = (), shorthands: Shorthands | None = None
+) -> Expr:
+    """An equal formula that keeps its digits in doubles. Other symbols are taken to be real.
+
+    The exponentials in the given `shorthands` are merged with those that they are multiplied by.
+    """
+    formula = _without_differences(formula)
+    if formula.has(exp, expm1, *(shorthands or ())) and not formula.has(I, *complex_symbols):
+        used = shorthands_in(formula, shorthands or {})
+        formula = merge_exponentials(formula, {x: _without_differences(used[x]) for x in used})
     gaussians = [f.args[0] for f in formula.atoms(exp)]
     scaled = {
         x: _scale_error_function(x, gaussians, complex_symbols)
         for x in formula.atoms(Mul)
         if any(isinstance(f, erfc | erfi) for f in x.args)
     }
-    formula = formula.xreplace(scaled)
-    return formula.replace(lambda x: x.is_Add, _use_expm1).replace(log, _use_log1p)
+    return formula.xreplace(scaled)
 
 
 def steps_as_cases(formula: Expr) -> Expr:
@@ -68,9 +76,8 @@ def round_constants(formula: Expr, constants: Mapping[Symbol, Expr]) -> Expr:
     if formula.is_Atom:
         return formula
     if isinstance(formula, Expr) and formula.free_symbols <= constants.keys():
-        exact = substitute(formula, constants)
-        # exp_polar(iπ) is -1 on another sheet, which its value does not tell.
-        if not formula.atoms(Add, Function, Symbol) or formula.has(exp_polar):
+        exact = substitute(without_own_functions(formula), constants)
+        if not formula.atoms(Add, Function, Symbol):
             return formula
         if exact.is_number and (value := _as_double(exact)) is not None:
             return value
@@ -95,6 +102,17 @@ def _as_double(constant: Expr) -> Expr | None:
             return None
         parts.append(S.Zero if vanishes else Float(part, 17))
     return parts[0] + I * parts[1]
+
+
+def _without_differences(formula: Expr) -> Expr:
+    """Replace the differences that cancel by the functions that are made for them."""
+
+    def rewrite(total: Expr) -> Expr:
+        for rule in (_use_erfc, _use_expm1, _rationalise_root):
+            total = rule(total) if total.is_Add else total
+        return total
+
+    return formula.replace(lambda x: x.is_Add, rewrite).replace(log, _use_log1p)
 
 
 def _use_erfc(total: Add) -> Expr:
@@ -128,7 +146,7 @@ def _use_log1p(x: Expr) -> Expr:
 
 def _rationalise_root(total: Expr) -> Expr:
     """x + √(x² + y) is y / (√(x² + y) - x), which does not cancel for x < 0."""
-    if total.is_Add and len(total.args) == 2:
+    if len(total.args) == 2:
         for x, root in (total.args, total.args[::-1]):
             if x.is_real and root.is_Pow and root.exp is S.Half and x**2 in root.base.args:
                 return Piecewise(((root.base - x**2) / (root - x), x < 0), (total, True))
@@ -148,7 +166,7 @@ def _scale_error_function(
     fitting = [e for e in gaussians if cancel(expand(u - z**2 - e)) == 0]
     if not growth and not fitting:
         return product
-    gaussian = exp(fitting[0] if fitting else u - z**2)
+    gaussian = exp(fitting[0] if fitting else min(u - z**2, expand(u - z**2), key=count_ops))
     if z.has(I, *complex_symbols):
         is_right = re(z, evaluate=False) > 0
         small = gaussian * erfcx(Piecewise((z, is_right), (-z, True), evaluate=False))

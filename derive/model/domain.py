@@ -68,12 +68,9 @@ def on_a_wall(system: System) -> Boolean:
     return Eq(Mul(*system.levels, evaluate=False), 0, evaluate=False)
 
 
-def as_test(requirement: Boolean, system: System | None = None) -> Boolean:
+def as_test(requirement: Boolean, system: System) -> Boolean:
     """The requirement as it is tested on numbers, where a point is only near enough to a wall."""
-    if system is None and isinstance(requirement, Eq):
-        x = sorted(requirement.free_symbols, key=str)
-        return _near_wall(requirement.lhs - requirement.rhs, tuple(x))
-    if system and isinstance(requirement, Eq) and requirement == on_a_wall(system):
+    if isinstance(requirement, Eq) and requirement == on_a_wall(system):
         return Or(*(_near_wall(level, system.coordinates) for level in system.levels))
     return requirement
 

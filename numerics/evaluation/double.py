@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sympy import Basic, Expr, I, ImmutableMatrix, MatrixBase, Rational, Symbol, Tuple
+from sympy import Basic, Expr, I, ImmutableMatrix, MatrixBase, Rational, Symbol, Tuple, exp_polar
 
 from derive.errors import InputError, no_such_symbol
 from derive.export.program import Program, program_of
@@ -51,22 +51,24 @@ def to_function(result: Result | Basic | str) -> "ArrayFunction":
     """
     if isinstance(result, Result):
         program = program_of(result.name, result.formula, result.problem)
-        return ArrayFunction(program, result.problem, result.formula.for_doubles is not None)
+        return ArrayFunction(program, result.problem)
     value = read_formula(result) if isinstance(result, str) else result
     value = ImmutableMatrix(value) if isinstance(value, MatrixBase) else value
     if not isinstance(value, Basic):
         raise InputError(f"to_function takes a result or a formula, not {result!r}.")
-    return ArrayFunction(program_of("formula", Formula(Symbol("f"), value)), None, False)
+    if value.has(exp_polar):
+        raise InputError(f"{value} lies on another sheet of a function, which numbers cannot tell.")
+    return ArrayFunction(program_of("formula", Formula(Symbol("f"), value)), None)
 
 
 class ArrayFunction:
     """A program as a function. It holds only text and SymPy objects, and so can be pickled.
 
-    A program is `stable` if its derivation wrote it for doubles. It then runs at full speed, while
-    any other carries a running estimate of its error.
+    A program that its derivation wrote for doubles runs at full speed. Any other carries a running
+    estimate of its error.
     """
 
-    def __init__(self, program: Program, system: System | None, stable: bool) -> None:
+    def __init__(self, program: Program, system: System | None) -> None:
         self.__name__, self._source = program.name, python_kernel(program)
         self._arguments, self._shape = program.arguments, program.shape
         self._entries, self._shorthands = program.exact_entries, dict(program.exact_shorthands)
@@ -74,7 +76,7 @@ class ArrayFunction:
         self._defaults = {name: float(value) for name, value in self._own.items()}
         self._definitions = dict(system.definitions) if system else {}
         self._has_i = program.formulas.has(I)
-        self._stable = stable and not program.integrands
+        self._stable = program.is_stable
 
         spelled = Python(program).names
         unused = ("t", *map(str, (*system.coordinates, *system.symbols))) if system else ()

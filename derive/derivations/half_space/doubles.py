@@ -10,6 +10,7 @@ alone, and are rewritten here in three regimes:
 - otherwise: the closed form, with each erfc scaled.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -22,7 +23,9 @@ from sympy import (
     Piecewise,
     Poly,
     Rational,
+    S,
     count_ops,
+    denom,
     erfc,
     exp,
     expand,
@@ -151,14 +154,25 @@ def _series() -> tuple[dict[InternalSymbol, Expr], dict[InternalSymbol, Expr]]:
 
 
 def _by_regime(entry: Expr, shorthands: Shorthands) -> Expr:
-    """An entry that is linear in L and U, with what cancels at late times cancelled."""
-    kernels, free = moments(), entry.subs({L: 0, U: 0})
-    if entry == free:
-        return entry
-    rest = sum(entry.diff(kernel) * value for kernel, value in kernels.rest.items())
-    if shorthands[F_w].is_nonnegative:
+    """An entry that is linear in the kernels, with what cancels at late times cancelled."""
+    kernels = moments()
+    weights = {kernel: entry.diff(kernel) for kernel in kernels.rest if entry.has(kernel)}
+    free = entry.xreplace(dict.fromkeys(weights, S.Zero))
+    rest = sum(weight * kernels.rest[kernel] for kernel, weight in weights.items())
+    if not weights or shorthands[F_w].is_nonnegative:
         return free + rest
-    bulk = sum(entry.diff(kernel) * value for kernel, value in kernels.bulk.items())
-    powers = expand(free + bulk).collect(t, evaluate=False)
-    late = sum(factor(expand_shorthands(k, shorthands)) * power for power, k in powers.items())
+    by_power: dict[Expr, list[Expr]] = defaultdict(list)
+    for weight, part in ((S.One, free), *((k, kernels.bulk[x]) for x, k in weights.items())):
+        for term in Add.make_args(part):
+            poles = [F_w] if denom(term).has(F_w) else []
+            coefficient, power = term.as_independent(t, *poles, as_Add=False)
+            by_power[power].append(weight * coefficient)
+    late = sum(_cancel(terms, shorthands) * power for power, terms in by_power.items())
     return Piecewise((late, LATE), (free, True)) + rest
+
+
+def _cancel(terms: list[Expr], shorthands: Shorthands) -> Expr:
+    """The sum of the terms over one denominator, so that what is equal in them drops out."""
+    if len(terms) == 1:
+        return terms[0]
+    return factor(expand_shorthands(Add(*terms), shorthands))

@@ -105,6 +105,6 @@ def test_c_and_julia_refuse_an_integral_by_name(language):
         exported(Integral(bell(w), (w, 0, 1)), language)
 
 
-def test_mathematica_has_the_outer_variable_first():
+def test_mathematica_nests_its_integrals():
     code = exported(Integral(u * w, (u, w, oo), (w, 0, a)), "mathematica")
-    assert code == "Integrate[u*w, {w, 0, a}, {u, w, Infinity}]"
+    assert code == "Integrate[Integrate[u*w, {u, w, Infinity}], {w, 0, a}]"
