@@ -1,9 +1,10 @@
 """Exact algebra that several derivations share."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 
-from sympy import Dummy, Expr, Function, factor, simplify
+from sympy import Add, Dummy, Expr, Function, Integral, Pow, Symbol, count_ops, factor, simplify
 from sympy import ImmutableMatrix as Matrix
 from sympy.polys.matrices import DomainMatrix
 
@@ -16,12 +17,42 @@ def tidy(expr: Expr) -> Expr:
     return simplify(expr) if expr.atoms(Function) else factor(expr)
 
 
+@lru_cache(maxsize=4096)
+def shorten(expr: Expr) -> Expr:
+    """Factor an expression if that makes it no longer. Functions and integrals stay as they are."""
+    if expr.is_Atom:
+        return expr
+    powers = (x for x in expr.atoms(Pow) if not x.exp.is_Rational)
+    opaque = sorted([*expr.atoms(Function, Integral), *powers], key=str)
+    masks = {x: Symbol(f"mask {i}") for i, x in enumerate(opaque)}
+    masked = expr.xreplace(masks)
+    factored = factor(masked)
+    if count_ops(factored) > count_ops(masked):
+        return expr
+    return factored.xreplace({mask: x for x, mask in masks.items()})
+
+
 def with_real_symbols(operation: Callable[[Expr], Expr], expr: Expr) -> Expr:
     """Apply an operation while SymPy takes every symbol for real."""
     real = {
         x: Dummy(x.name, real=True) for x in sorted(expr.free_symbols, key=str) if not x.is_real
     }
     return operation(expr.xreplace(real)).xreplace({dummy: x for x, dummy in real.items()})
+
+
+def multiply(*matrices: Matrix) -> Matrix:
+    """The product, which skips zeros and leaves sums as they are."""
+    left, *others = matrices
+    for right in others:
+        rows: dict[int, list[tuple[int, Expr]]] = defaultdict(list)
+        for (k, j), y in right.todok().items():
+            rows[k].append((j, y))
+        terms: dict[tuple[int, int], list[Expr]] = defaultdict(list)
+        for (i, k), x in left.todok().items():
+            for j, y in rows[k]:
+                terms[i, j].append(x * y)
+        left = Matrix.from_dok(left.rows, right.cols, {ij: Add(*xy) for ij, xy in terms.items()})
+    return left
 
 
 def solve_linear(A: Matrix, B: Matrix) -> Matrix:

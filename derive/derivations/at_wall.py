@@ -3,29 +3,24 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from sympy import (
-    Abs,
-    Eq,
-    Expr,
-    Mul,
-    Symbol,
-    factor,
-    reduced,
-    sqrt,
-)
+from sympy import Abs, Expr, Mul, S, Symbol, factor, reduced, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import gradient
 from derive.derivations.algebra import tidy, with_real_symbols
-from derive.derivations.no_flux import general_law, push
-from derive.derivations.statement import statement
+from derive.derivations.balance import opening_steps
+from derive.derivations.no_flux import push
 from derive.formula import Formula
-from derive.model.predicates import has_flat_walls
+from derive.model.domain import on_a_wall
+from derive.model.predicates import has_flat_walls, is_conormal
 from derive.model.system import System
 from derive.model.walls import Wall
 from derive.results.result import Result
 from derive.results.step import Steps
 from derive.symbols import InternalSymbol
+
+# A function of a vector, a wall's unit normal and the wall.
+AtWall = Callable[[Matrix, Matrix, Wall], Matrix]
 
 
 @lru_cache(maxsize=32)
@@ -35,50 +30,56 @@ def reflection(system: System) -> Result:
         "reflection",
         InternalSymbol("r", "𝐫"),
         "In the present problem the direction of reflection is",
-        lambda Dn, n, phi: Dn / n.dot(Dn),
-        lambda r, n, phi: Matrix([r.dot(n) - 1, *_skew(r, system.diffusion * n)]),
+        lambda pushed, n, wall: pushed / n.dot(pushed),
+        lambda r, n, wall: Matrix([r.dot(n) - 1, *_wedge_product(r, system.push_direction(wall))]),
     )
 
 
 @lru_cache(maxsize=32)
 def wall_drift(system: System) -> Result:
-    D = system.diffusion
+    def residual(v: Matrix, n: Matrix, wall: Wall) -> Matrix:
+        return Matrix([v.dot(n), *_wedge_product(v - n.dot(n) * _alpha_r(system, wall, n), n)])
+
+    pushed = "𝐃𝐧" if is_conormal(system) else r"\alpha 𝐫"
     return _at_walls(
         system,
         "wall_drift",
         InternalSymbol("wall_drift", "𝐯_{B}"),
-        "The part of $𝐃𝐧$ that lies along the wall is",
+        f"The part of ${pushed}$ that lies along the wall is",
         # On the wall n.dot(n) is 1. Keeping it lets the two terms factor on a sphere.
-        lambda Dn, n, phi: Dn * n.dot(n) - n * n.dot(Dn),
-        lambda v, n, phi: Matrix([v.dot(n), *(_skew(v, n) - n.dot(n) * _skew(D * n, n))]),
+        lambda pushed, n, wall: pushed * n.dot(n) - n * n.dot(pushed),
+        residual,
     )
 
 
 @lru_cache(maxsize=32)
 def v_B(system: System) -> Result:
-    def tangent(phi: Expr) -> Matrix:
-        return unit(system.tangent, phi, system.coordinates)
+    def tangent(wall: Wall) -> Matrix:
+        return normalise(system.tangent, wall)
 
     return _at_walls(
         system,
         "v_B",
         InternalSymbol("v_B", "v_B"),
         "Along the given tangent, the boundary-induced drift is",
-        lambda Dn, n, phi: Matrix([tangent(phi).dot(Dn)]),
-        lambda v, n, phi: v - n.T * system.diffusion * tangent(phi),
+        lambda pushed, n, wall: Matrix([tangent(wall).dot(pushed)]),
+        lambda v, n, wall: v - _alpha_r(system, wall, n).T * tangent(wall),
     )
 
 
+@lru_cache(maxsize=256)
 def unit_normal(wall: Wall) -> Matrix:
     """The inward unit normal of a wall, however its inequality is scaled."""
-    phi, x = wall.level, wall.coordinates
-    return unit(gradient(_unscaled(phi), x) if wall.normal.free_symbols else wall.normal, phi, x)
+    if not wall.normal.free_symbols:
+        return normalise(wall.normal, wall)
+    return normalise(gradient(_without_scale(wall.level), wall.coordinates), wall)
 
 
-def unit(v: Matrix, phi: Expr, x: Sequence[Symbol]) -> Matrix:
+def normalise(v: Matrix, wall: Wall) -> Matrix:
     """`v` over its length, which is taken on the wall if it is constant there, as on a sphere."""
-    square = tidy(v.dot(v))
-    if square.has(*x) and square.is_polynomial(*x) and (phi := _unscaled(phi)).is_polynomial(*x):
+    square, x = tidy(v.dot(v)), wall.coordinates
+    is_polynomial = square.has(*x) and square.is_polynomial(*x)
+    if is_polynomial and (phi := _without_scale(wall.level)).is_polynomial(*x):
         remainder = reduced(square, [phi], *x)[1]
         square = square if remainder.has(*x) else remainder
     return v / with_real_symbols(sqrt, square)
@@ -89,52 +90,68 @@ def _at_walls(
     name: str,
     symbol: InternalSymbol,
     sentence: str,
-    value: Callable[[Matrix, Matrix, Expr], Matrix],
-    residual: Callable[[Matrix, Matrix, Expr], Matrix],
+    value: AtWall,
+    residual: AtWall,
 ) -> Result:
-    """A result with a column for each wall."""
-    levels = system.levels
-    normals = [unit_normal(wall) for wall in system.boundary]
+    """A result with a column for each wall. Its `value` is a function of the push αr."""
+    x, walls = system.coordinates, system.boundary
+    normals = [unit_normal(wall) for wall in walls]
     columns = [
-        value(push(system.diffusion, n), n, phi).applyfunc(_real_tidy)
-        for n, phi in zip(normals, levels, strict=True)
+        value(push(system, wall, n), n, wall).applyfunc(_tidy_as_real)
+        for n, wall in zip(normals, walls, strict=True)
     ]
-    formula = Matrix.hstack(*columns)
-    formula = formula[0] if name == "v_B" and len(levels) == 1 else formula
-    notes = ("Each column belongs to one wall, and holds at its points.",) * (len(levels) > 1)
+    formula = Matrix.hstack(*map(_restrict_to_flat_wall, columns, walls))
+    formula = formula[0] if name == "v_B" and len(walls) == 1 else formula
+    notes = ("Each column belongs to one wall, and holds at its points.",) if walls[1:] else ()
 
     def check() -> list[Expr]:
-        return [e for wall in zip(columns, normals, levels, strict=True) for e in residual(*wall)]
+        return [e for wall in zip(columns, normals, walls, strict=True) for e in residual(*wall)]
 
     steps = Steps("At the wall")
     steps.add(
         "normal",
         "The inward unit normal is the normalised gradient of the wall's inequality"
         + (", with a column for each wall:" if notes else ":"),
-        (InternalSymbol("n", "𝐧"), Matrix.hstack(*normals).applyfunc(_real_tidy)),
+        (InternalSymbol("n", "𝐧"), Matrix.hstack(*normals).applyfunc(_tidy_as_real)),
     )
     steps.add(f"{name} here", sentence, (symbol, formula), check=check)
-    on_wall = (
-        (Eq(*system.walls[0].args),) if not has_flat_walls(system) and len(levels) == 1 else ()
-    )
+    on_wall = (on_a_wall(system),) if formula.has(*x) or not has_flat_walls(system) else ()
     solution = Formula(symbol, formula, conditions=on_wall, axes=1 if name == "v_B" else None)
-    return Result(name, system, solution, (*general_law().steps, *statement(system), *steps), notes)
+    return Result(name, system, solution, (*opening_steps(system), *steps), notes)
 
 
-def _real_tidy(expr: Expr) -> Expr:
+def _alpha_r(system: System, wall: Wall, n: Matrix) -> Matrix:
+    """The push from the problem's own statement of it, for the checks."""
+    if wall.push == "conormal":
+        return system.diffusion * n
+    direction = system.push_direction(wall)
+    return n.dot(system.diffusion * n) * direction / n.dot(direction)
+
+
+def _restrict_to_flat_wall(field: Matrix, wall: Wall) -> Matrix:
+    """The field on the wall, if it is the same all along it; and otherwise the field as it is."""
+    x: Sequence[Symbol] = wall.coordinates
+    if not wall.is_flat or not field.has(*x):
+        return field
+    foot = Matrix(x) - wall.normal * wall.level / wall.normal.dot(wall.normal)
+    on_wall = field.xreplace(dict(zip(x, foot.expand(), strict=True))).applyfunc(_tidy_as_real)
+    return field if on_wall.has(*x, S.NaN, S.ComplexInfinity) else on_wall
+
+
+def _tidy_as_real(expr: Expr) -> Expr:
     return with_real_symbols(tidy, expr) if expr.has(Abs) else tidy(expr)
 
 
-def _skew(a: Matrix, b: Matrix) -> Matrix:
-    """It vanishes when the vectors are parallel."""
+def _wedge_product(a: Matrix, b: Matrix) -> Matrix:
+    """abᵀ - baᵀ, which vanishes when the vectors are parallel."""
     return a * b.T - b * a.T
 
 
-def _unscaled(phi: Expr) -> Expr:
+def _without_scale(phi: Expr) -> Expr:
     """φ without the factors and odd powers that cannot change its sign."""
 
-    def bare(real: Expr) -> Expr:
+    def strip(real: Expr) -> Expr:
         parts = (part.as_base_exp() for part in Mul.make_args(factor(real)) if not part.is_positive)
         return Mul(*(base if order.is_odd and order > 0 else base**order for base, order in parts))
 
-    return with_real_symbols(bare, phi)
+    return with_real_symbols(strip, phi)

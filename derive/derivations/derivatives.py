@@ -1,14 +1,12 @@
 """Unknown functions and their derivatives as symbols, so that two equations can be compared."""
 
-from typing import Any
-
-from sympy import Derivative, DiracDelta, Expr, latex
+from sympy import Basic, Derivative, DiracDelta, Expr, latex
 from sympy.core.function import AppliedUndef
 
 from derive.symbols import InternalSymbol
 
 
-def derivatives_as_symbols(equation: Any) -> Any:
+def derivatives_as_symbols(equation: Basic) -> Basic:
     """P becomes the symbol P, ∂²P/∂u∂w becomes P_uw, and δ(w - w_0) becomes delta_w."""
     parts = equation.atoms(Derivative, AppliedUndef, DiracDelta)
     return equation.xreplace({part: _symbol(part) for part in parts})

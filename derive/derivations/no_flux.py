@@ -8,6 +8,8 @@ from sympy import Dummy, Expr, Symbol, symbols
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import divergence, gradient
+from derive.model.system import System
+from derive.model.walls import Wall
 from derive.results.step import Step, Steps
 from derive.symbols import InternalSymbol, unknown_function
 
@@ -22,9 +24,18 @@ def fokker_planck(D: Matrix, b: Matrix, P: Expr, x: Sequence[Symbol]) -> Expr:
     return -divergence(current(D, b, P, x), x)
 
 
-def push(D: Matrix, n: Matrix) -> Matrix:
-    """The direction in which a wall pushes: the coefficients of -∇P in the flux n·J through it."""
+def conormal(D: Matrix, n: Matrix) -> Matrix:
+    """The push of a no-flux wall: the coefficients of -∇P in the flux n·J through it."""
     return _response(D).T * n
+
+
+def push(system: System, wall: Wall, n: Matrix) -> Matrix:
+    """A wall's push, scaled to have the same product with its normal n as the conormal has."""
+    Dn = conormal(system.diffusion, n)
+    if wall.push == "conormal":
+        return Dn
+    direction = system.push_direction(wall)
+    return direction * (n.dot(Dn) / n.dot(direction))
 
 
 @lru_cache(maxsize=32)
@@ -58,11 +69,11 @@ def general_law() -> GeneralLaw:
     b, n, tangent = (Matrix(symbols(f"{name}_1:{d + 1}")) for name in "bnt")
     P, g = unknown_function("P")(*x), unknown_function("g")(*x)
     along = tangent.dot(x)
-    direction = push(D, n)
+    direction = conormal(D, n)
     r = direction / n.dot(direction)
     bulk, wall = generator(D, b, along, x), direction.dot(gradient(along, x))
 
-    def green() -> Expr:
+    def green_identity() -> Expr:
         field = Matrix([unknown_function(f"b_{i}")(*x) for i in range(d)])
         flux = g * current(D, field, P, x) + P * D * gradient(g, x)
         inside = P * generator(D, field, g, x) - divergence(flux, x)
@@ -84,10 +95,10 @@ def general_law() -> GeneralLaw:
         r"$\mathcal{L}g = 𝐛^\top\nabla g + \nabla\cdot(𝐃\nabla g)$,",
         (
             InternalSymbol("d<g>/dt", r"\partial_t\langle g\rangle"),
-            InternalSymbol("<Lg>", r"\langle\mathcal{L}g\rangle")
+            InternalSymbol("<calL g>", r"\langle\mathcal{L}g\rangle")
             + InternalSymbol("wall_integral(P (D n).grad g)", r"\oint (𝐃𝐧)^\top\nabla g\,P\,dS"),
         ),
-        check=lambda: [green(), direction.dot(gradient(g, x)) - n.dot(D * gradient(g, x))],
+        check=lambda: [green_identity(), direction.dot(gradient(g, x)) - n.dot(D * gradient(g, x))],
     )
     steps.add(
         "reflection",

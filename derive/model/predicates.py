@@ -102,6 +102,11 @@ def has_walls(system: System) -> bool:
     return bool(system.boundary)
 
 
+@predicate("no walls")
+def is_free(system: System) -> bool:
+    return not system.boundary
+
+
 @predicate("a period")
 def has_period(system: System) -> bool:
     return system.period is not None
@@ -128,6 +133,6 @@ def is_dimer(system: System) -> bool:
 
 
 CONSTANT = (has_constant_drift, has_constant_diffusion, has_constant_pushes)
-WEDGE = (has_walls, has_flat_walls, *CONSTANT, is_conormal, has_independent_normals)
+WEDGE = (has_walls, has_flat_walls, *CONSTANT, has_independent_normals)
 SLAB = (has_two_parallel_walls, *CONSTANT)
 HALF_SPACE = (has_one_wall, *WEDGE)

@@ -1,17 +1,19 @@
 """The dimer's own observables: its centre of mass and its gap."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 from sympy import Abs, Expr, Piecewise, Symbol, expand, factor, pi, symbols
 from sympy import ImmutableMatrix as Matrix
+from sympy.logic.boolalg import Boolean
 
 from derive.derivations.at_wall import v_B
-from derive.derivations.half_space.distance import L, U, c, limits
+from derive.derivations.half_space.distance import C, L, U, c, limits
 from derive.derivations.half_space.half_line import F_w
 from derive.derivations.half_space.in_time import covariance, mean
 from derive.derivations.wedge.long_times import effective_diffusion, velocity
+from derive.model.predicates import is_conormal
 from derive.model.system import System
 from derive.results.result import Result
 from derive.results.step import Steps, step_of
@@ -30,10 +32,10 @@ _VELOCITY = InternalSymbol("v_cm")
 
 @lru_cache(maxsize=32)
 def cm_mean(dimer: System) -> Result:
-    rate = _gathered(CENTRE.dot(step_of(mean(dimer).steps, "mean rate").equations[0].rhs))
+    rate = _collect_kernels(CENTRE.dot(step_of(mean(dimer).steps, "mean rate").equations[0].rhs))
     symbol, formula = (
         _mean_of(r"X_{\mathrm{cm}}", "X_cm"),
-        _gathered(CENTRE.dot(mean(dimer).formula.value)),
+        _collect_kernels(CENTRE.dot(mean(dimer).formula.value)),
     )
     steps = Steps(_TOPIC)
     steps.add(
@@ -44,28 +46,28 @@ def cm_mean(dimer: System) -> Result:
         check=lambda: rate.diff(c) - v_B(dimer).expr * CENTRE.norm(),
     )
     steps.add("cm mean", "Its integral is", (symbol, formula))
-    return _observed(mean(dimer), "cm_mean", symbol, formula, steps, CENTRE.dot)
+    return _observable(mean(dimer), "cm_mean", symbol, formula, steps)
 
 
 @lru_cache(maxsize=32)
 def gap_mean(dimer: System) -> Result:
-    symbol, formula = _mean_of("z", "z"), _gathered(GAP.dot(mean(dimer).formula.value))
+    symbol, formula = _mean_of("z", "z"), _collect_kernels(GAP.dot(mean(dimer).formula.value))
     steps = Steps(_TOPIC)
     steps.add("gap mean", "The gap $z=x_A-x_B$ has the mean", (symbol, formula))
-    return _observed(mean(dimer), "gap_mean", symbol, formula, steps, GAP.dot)
+    return _observable(mean(dimer), "gap_mean", symbol, formula, steps, GAP.dot)
 
 
 @lru_cache(maxsize=32)
 def cm_variance(dimer: System) -> Result:
     symbol = InternalSymbol("Var(X_cm)", r"\operatorname{Var}X_{\mathrm{cm}}(t)")
-    formula, steps = _gathered(_of_centre(covariance(dimer).formula.value)), Steps(_TOPIC)
+    formula, steps = _collect_kernels(_of_centre(covariance(dimer).formula.value)), Steps(_TOPIC)
     steps.add("cm variance", "The variance of the centre of mass is", (symbol, formula))
-    return _observed(covariance(dimer), "cm_variance", symbol, formula, steps, _of_centre)
+    return _observable(covariance(dimer), "cm_variance", symbol, formula, steps, _of_centre)
 
 
 @lru_cache(maxsize=32)
 def cm_velocity(dimer: System) -> Result:
-    formula, steps = _by_case(CENTRE.dot(velocity(dimer).formula.value)), Steps(_TOPIC)
+    formula, steps = _merge_cases(CENTRE.dot(velocity(dimer).formula.value)), Steps(_TOPIC)
     steps.add(
         "cm velocity",
         r"At long times $\langle X_{\mathrm{cm}}\rangle\sim v_{\mathrm{cm}}t$, with",
@@ -73,23 +75,23 @@ def cm_velocity(dimer: System) -> Result:
     )
     steps.add(
         "bound velocity",
-        "The particles stay together in the first case, $F_w<0$, which we now assume:",
+        "The particles stay together if $F_w<0$, which we now assume:",
         (_VELOCITY, bound_case(formula)),
         check=lambda: bound_case(formula) - _velocity_from_the_wall_density(dimer),
     )
-    return _observed(velocity(dimer), "cm_velocity", _VELOCITY, formula, steps)
+    return _observable(velocity(dimer), "cm_velocity", _VELOCITY, formula, steps)
 
 
 @lru_cache(maxsize=32)
 def cm_diffusion(dimer: System) -> Result:
     before, symbol, steps = effective_diffusion(dimer), InternalSymbol("D_cm"), Steps(_TOPIC)
-    formula = _by_case(_of_centre(before.formula.value))
+    formula = _merge_cases(_of_centre(before.formula.value))
     steps.add(
         "cm diffusion",
         r"At long times the variance of the centre of mass is $2D_{\mathrm{cm}}t$, with",
         (symbol, formula),
     )
-    return _observed(before, "cm_diffusion", symbol, formula, steps)
+    return _observable(before, "cm_diffusion", symbol, formula, steps)
 
 
 @lru_cache(maxsize=32)
@@ -104,14 +106,15 @@ def cm_velocity_two_temperatures(dimer: System) -> Result:
         r"temperature $T_i$, so that $D_i=k_BT_i/\gamma_i$ and $F_i=f_i/\gamma_i$. Then",
         (_VELOCITY, formula),
     )
-    steps.add(
-        "one temperature",
-        "At $T_A=T_B$ the temperature drops out, and the pair moves with the total force:",
-        (_VELOCITY, equal),
-        check=lambda: equal.diff(T),
-    )
+    if is_conormal(dimer):
+        steps.add(
+            "one temperature",
+            "At $T_A=T_B$ the temperature drops out, and the pair moves with the total force:",
+            (_VELOCITY, equal),
+            check=lambda: equal.diff(T),
+        )
     positive = tuple(x > 0 for x in (T_A, T_B, gamma_A, gamma_B))
-    result = _observed(before, "cm_velocity_two_temperatures", _VELOCITY, formula, steps)
+    result = _observable(before, "cm_velocity_two_temperatures", _VELOCITY, formula, steps)
     return replace(
         result, formula=replace(result.formula, conditions=(*positive, (F_A < F_B).subs(BATHS)))
     )
@@ -119,7 +122,7 @@ def cm_velocity_two_temperatures(dimer: System) -> Result:
 
 def bound_case(cases: Expr) -> Expr:
     """The case in which the drift keeps the particles together."""
-    return cases.args[0].expr
+    return cases.args[0].expr if cases.is_Piecewise else cases
 
 
 def _velocity_from_the_wall_density(dimer: System) -> Expr:
@@ -128,8 +131,13 @@ def _velocity_from_the_wall_density(dimer: System) -> Expr:
     return expand_shorthands(rate.subs(c, late), cm_mean(dimer).formula.shorthands)
 
 
-def _observed(
-    before: Result, name: str, symbol: InternalSymbol, formula: Expr, steps: Steps, of: Any = None
+def _observable(
+    before: Result,
+    name: str,
+    symbol: InternalSymbol,
+    formula: Expr,
+    steps: Steps,
+    of: Callable[[Matrix], Expr] = CENTRE.dot,
 ) -> Result:
     """A scalar that `of` takes from the vector or the tensor `before`."""
     whole = before.formula
@@ -151,16 +159,18 @@ def _of_centre(tensor: Matrix) -> Expr:
     return CENTRE.dot(tensor * CENTRE)
 
 
-def _gathered(linear: Expr) -> Expr:
-    return expand(linear).collect([c, L, U, t], factor)
+def _collect_kernels(linear: Expr) -> Expr:
+    return expand(linear).collect([c, L, U, C, t], factor)
 
 
-def _by_case(total: Expr) -> Expr:
+def _merge_cases(total: Expr) -> Expr:
     """A sum of formulas with the same cases, as one."""
+    if not total.has(Piecewise):
+        return factor(total)
     conditions = max((cases.args for cases in total.atoms(Piecewise)), key=len)
     tests = [test for _, test in conditions]
 
-    def case(test: Any) -> Expr:
+    def case(test: Boolean) -> Expr:
         value = total.xreplace({other: other == test for other in tests[:-1]})
         return expand(value).collect(pi, factor)
 

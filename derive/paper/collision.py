@@ -2,7 +2,7 @@
 
 from sympy import ImmutableMatrix, Max, expand, factor, solve
 
-from derive.derivations.no_flux import push
+from derive.derivations.no_flux import conormal
 from derive.model.system import System
 from derive.results.step import Step, Steps
 from derive.symbols import InternalSymbol
@@ -19,7 +19,7 @@ def collision(dimer: System) -> tuple[Step, ...]:
     def level(at: ImmutableMatrix) -> ImmutableMatrix:
         return phi.xreplace(dict(zip(x, at, strict=True)))
 
-    direction = (push(D, n) / n.dot(push(D, n))).applyfunc(factor)
+    direction = (conormal(D, n) / n.dot(conormal(D, n))).applyfunc(factor)
     known = dict(zip(r, direction, strict=True))
     after = gap + factor(expand(level(trial + r * Delta_L) - level(trial)))
     (needed,) = solve(after.subs(known), Delta_L)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from sympy import ImmutableMatrix, Symbol, diag, factor, fraction, solve, symbols
 
-from derive.derivations.no_flux import push
+from derive.derivations.no_flux import conormal
 from derive.derivations.wedge.long_times import gap_rates
 from derive.model.system import System
 from derive.paper.centre_of_mass import (
@@ -55,7 +55,7 @@ def mobility(dimer: System) -> tuple[Step, ...]:
         "Suppose instead that collisions push along some vector $𝐩$. They then occur at the one "
         "rate that keeps the gap steady, whatever the noise, and",
         (InternalSymbol("v_cm"), pushed),
-        check=lambda: pushed.subs(along(push(D, GAP))) - v,
+        check=lambda: pushed.subs(along(conormal(D, GAP))) - v,
     )
     steps.add(
         "stiff potential",

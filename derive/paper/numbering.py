@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from sympy import Eq, ImmutableMatrix, S, factor
+from sympy import Eq, Expr, ImmutableMatrix, S, factor
 
 from derive.derivations.derivatives import derivatives_as_symbols
 from derive.derivations.half_space.distance import c, limits, toward_the_wall
@@ -121,12 +120,13 @@ def numbered_equation(dimer: System, number: str, result_of: Callable[[str], Res
     steps += limits() if number in ("A15", "A16") else ()
     steps += collision(dimer) if number.startswith("B") else ()
     last = steps.index(step_of(steps, place.operation))
-    symbol, formula = _taken(steps[last], place.form)
+    symbol, formula = _sides_of(steps[last], place.form)
 
     shorthands = {**frame(dimer).shorthands, **home.formula.shorthands}
     in_time = number in ("13", "A14")
     conditions = home.formula.conditions if number == "15" else ASSUMED
-    conditions += (t > 0,) * in_time + (w >= 0,) * formula.has(w)
+    conditions += (t > 0,) if in_time else ()
+    conditions += (w >= 0,) if formula.has(w) else ()
     at_first = formula.subs(c, 0) if number == "13" else S.Zero
     transform = home.formula.transform if number == "A14" else None
     special = ((at_first, Eq(t, 0)),) if in_time else ()
@@ -134,7 +134,7 @@ def numbered_equation(dimer: System, number: str, result_of: Callable[[str], Res
     return Result(number, dimer, equation, tuple(steps[: last + 1]))
 
 
-def _taken(step: Step, form: str) -> tuple[Any, Any]:
+def _sides_of(step: Step, form: str) -> tuple[Expr, Expr]:
     lhs, rhs, _ = step.equations[0]
     if form == "all":
         lhs, rhs = (ImmutableMatrix([equation[i] for equation in step.equations]) for i in (0, 1))

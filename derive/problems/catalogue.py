@@ -4,18 +4,27 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from derive.derivations import at_wall
-from derive.derivations.half_space import in_time
-from derive.derivations.wedge import long_times
+from derive.derivations import at_wall, free_motion
+from derive.derivations.half_space import density, encounters, in_time
+from derive.derivations.layers import existence, transport
+from derive.derivations.wedge import long_times, regime
 from derive.errors import NoSuchResult, suggestion
 from derive.model.predicates import (
     HALF_SPACE,
+    SLAB,
     WEDGE,
     Predicate,
     first_unmet,
+    has_constant_diffusion,
+    has_constant_drift,
+    has_constant_pushes,
     has_start,
     has_tangent,
+    has_walls,
+    is_conormal,
     is_dimer,
+    is_free,
+    is_layer,
     meets,
 )
 from derive.model.system import System
@@ -39,47 +48,73 @@ class Entry:
 
 MEANINGS = {
     "reflection": "the direction in which a wall pushes",
-    "wall_drift": "the part of Dn along the wall",
+    "wall_drift": "the part of the wall's push that lies along it",
     "v_B": "the boundary-induced drift along the tangent",
-    "wall_density_laplace": "the Laplace transform of c(t)",
-    "wall_density": "c(t), per unit distance from the wall",
+    "wall_density_laplace": "the Laplace transform of the density at the wall",
+    "wall_density": "the density at the wall, per unit distance from it",
     "local_time": "the mean local time",
     "mean": "the mean position",
     "covariance": "the covariance of the position",
     "density": "the density of the position",
+    "survival": "the probability that the wall has not been met",
+    "local_time_density": "the density of the local time, where that is above zero",
     "gap_rates": "the rates of the steady exponential gaps",
+    "steady_density": "the long-time density across the walls",
     "velocity": "the long-time velocity",
     "effective_diffusion": "the long-time diffusion tensor",
-    "cm_mean": "the mean of (x_A + x_B)/2",
-    "cm_variance": "the variance of (x_A + x_B)/2",
-    "gap_mean": "the mean of x_A - x_B",
+    "cm_mean": "the mean of the centre of mass",
+    "cm_variance": "the variance of the centre of mass",
+    "gap_mean": "the mean gap between the particles",
     "cm_diffusion": "the centre's long-time diffusivity",
     "cm_velocity": "the centre's long-time velocity",
-    "cm_velocity_two_temperatures": "that velocity in temperatures, forces and frictions",
+    "cm_velocity_two_temperatures": "the centre's velocity in temperatures, forces and frictions",
 }
 
 _IN_TIME = (*HALF_SPACE, has_start)
+_FREE = (is_free, has_constant_drift, has_constant_diffusion)
+_WEDGE = (*WEDGE, regime.has_unique_regime)
+_LAYER = (
+    is_layer,
+    existence.has_regular_interior,
+    existence.has_known_ends,
+    existence.has_steady_state,
+)
+_DIMER = (is_dimer, has_constant_pushes)
 
 # Of several entries with one name, the first whose needs are met gives the result.
 CATALOGUE = [
-    Entry(at_wall.reflection),
-    Entry(at_wall.wall_drift),
-    Entry(at_wall.v_B, (has_tangent,)),
+    Entry(at_wall.reflection, (has_walls,)),
+    Entry(at_wall.wall_drift, (has_walls,)),
+    Entry(at_wall.v_B, (has_walls, has_tangent)),
     Entry(in_time.wall_density_laplace, _IN_TIME),
     Entry(in_time.wall_density, _IN_TIME),
     Entry(in_time.local_time, _IN_TIME),
     Entry(in_time.mean, _IN_TIME),
     Entry(in_time.covariance, _IN_TIME),
-    Entry(in_time.density, _IN_TIME),
-    Entry(long_times.gap_rates, WEDGE),
-    Entry(long_times.velocity, WEDGE),
-    Entry(long_times.effective_diffusion, (*WEDGE, long_times.has_few_driftless_gaps)),
-    Entry(centre_of_mass.cm_mean, (is_dimer,)),
-    Entry(centre_of_mass.cm_variance, (is_dimer,)),
-    Entry(centre_of_mass.gap_mean, (is_dimer,)),
-    Entry(centre_of_mass.cm_diffusion, (is_dimer,)),
-    Entry(centre_of_mass.cm_velocity, (is_dimer,)),
-    Entry(centre_of_mass.cm_velocity_two_temperatures, (is_dimer,)),
+    Entry(density.density, _IN_TIME),
+    Entry(encounters.survival, _IN_TIME),
+    Entry(encounters.local_time_density, _IN_TIME),
+    Entry(long_times.gap_rates, (*_WEDGE, regime.is_skew_symmetric)),
+    Entry(long_times.velocity, _WEDGE),
+    Entry(long_times.effective_diffusion, (*_WEDGE, regime.has_few_driftless_gaps)),
+    Entry(
+        long_times.steady_density,
+        (*_WEDGE, regime.has_only_closed_gaps, regime.is_skew_symmetric),
+    ),
+    Entry(transport.steady_density, _LAYER),
+    Entry(transport.velocity, (*_LAYER, existence.has_finite_velocity)),
+    Entry(transport.effective_diffusion, (*_LAYER, existence.has_finite_dispersion)),
+    Entry(free_motion.mean, (*_FREE, has_start)),
+    Entry(free_motion.covariance, _FREE),
+    Entry(free_motion.density, (*_FREE, has_start)),
+    Entry(free_motion.velocity, _FREE),
+    Entry(free_motion.effective_diffusion, _FREE),
+    Entry(centre_of_mass.cm_mean, _DIMER),
+    Entry(centre_of_mass.cm_variance, _DIMER),
+    Entry(centre_of_mass.gap_mean, _DIMER),
+    Entry(centre_of_mass.cm_diffusion, _DIMER),
+    Entry(centre_of_mass.cm_velocity, _DIMER),
+    Entry(centre_of_mass.cm_velocity_two_temperatures, _DIMER),
 ]
 
 
@@ -92,9 +127,20 @@ def available_results(system: System) -> tuple[str, ...]:
 
 
 def unmet_needs(system: System, name: str) -> str:
-    """What a system would need to have the result, with an "or" between the ways to derive it."""
-    unmet = (first_unmet(entry.needs, system) for entry in CATALOGUE if entry.name == name)
+    """What a system would need to have the result, with an "or" between the ways to derive it.
+
+    If the system is of the right kind for a derivation, only that one's further need is named.
+    """
+    entries = [entry for entry in CATALOGUE if entry.name == name]
+    fitting = [e for e in entries if any(meets(kind, system) for kind in _kinds_of(e))][:1]
+    others = [e for e in entries if is_free not in e.needs or is_free(system)]
+    unmet = (first_unmet(entry.needs, system) for entry in fitting or others)
     return "; or ".join(dict.fromkeys(need.description for need in unmet if need))
+
+
+def _kinds_of(entry: Entry) -> list[tuple[Predicate, ...]]:
+    kinds: tuple[tuple[Predicate, ...], ...] = (HALF_SPACE, WEDGE, SLAB, (is_layer,), (is_free,))
+    return [kind for kind in kinds if entry.needs[: len(kind)] == kind][:1]
 
 
 def derive_result(system: System, name: str) -> Result:
@@ -106,6 +152,8 @@ def derive_result(system: System, name: str) -> Result:
         cause = f"{name} needs {unmet_needs(system, name)}."
     elif name.upper() not in NUMBERS:
         cause = f"there is no result {name}.{suggestion(name, [*MEANINGS, *NUMBERS])}"
+    elif is_dimer(system) and not is_conormal(system):
+        cause = f"{name} is an equation of the paper, and needs its conormal push."
     elif is_dimer(system):
         return numbered_equation(system, name.upper(), partial(derive_result, system))
     else:
@@ -117,4 +165,5 @@ def all_steps(system: System) -> Derivation:
     """The steps to all results of a system, and to the other equations of its paper."""
     results = [derive_result(system, name) for name in available_results(system)]
     steps = [step for result in results for step in result.steps]
-    return Derivation([*steps, *(further_steps(system) if is_dimer(system) else ())], system)
+    steps += further_steps(system) if is_dimer(system) and is_conormal(system) else []
+    return Derivation(steps, system)

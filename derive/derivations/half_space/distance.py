@@ -49,6 +49,7 @@ from derive.symbols import InternalSymbol, s, t
 
 c, c_hat = InternalSymbol("c", "c(t)"), InternalSymbol("c_hat", r"\hat c(s)")
 L, M, U = InternalSymbol("L", "L(t)"), InternalSymbol("M", "M(t)"), InternalSymbol("U", "U(t)")
+C = InternalSymbol("C", "C(t)")
 rho = InternalSymbol("rho", r"\rho(w,t)")
 
 _D, _b = ImmutableMatrix([alpha]), ImmutableMatrix([F_w])
@@ -65,7 +66,7 @@ class Kernel:
 
 @cache
 def coefficients() -> dict[InternalSymbol, Expr]:
-    """Those of the ODE for the distance alone, which are any problem's at k = 0."""
+    """β, γ and η for the distance alone. Every problem has these at k = 0."""
     Q = P_hat_tilde
     ode = expand(fokker_planck(_D, _b, Q, [w]) - s * Q)
     robin = expand(-2 * current(_D, _b, Q, [w])[0])
@@ -123,7 +124,7 @@ def toward_the_wall() -> tuple[Step, ...]:
 
 @cache
 def limits() -> tuple[Step, ...]:
-    """Those of c(t) for F_w < 0 and w_0 > 0, from its transform; checked on c(t) itself."""
+    """The limits of c(t) for F_w < 0 and w_0 > 0, from its transform; checked on c(t) itself."""
     density, (force, start, rate, time) = wall_density(), symbols(":4", cls=Dummy, positive=True)
     signed, back = {F_w: -force, w_0: start}, {force: Abs(F_w), start: w_0}
     formula, transform = substitute(density.formula, signed), density.transform.subs(signed)
@@ -208,7 +209,7 @@ def moment(start: Expr, rate: Expr) -> Expr:
 @cache
 def distance_density() -> tuple[Expr, tuple[Step, ...]]:
     near, far = marginal()
-    formula = _with_squares(inverse(far)[0])
+    formula = complete_squares(inverse(far)[0])
 
     def residuals() -> list[Expr]:
         beyond = inverse(collect_erfc_terms(-_antiderivative(far)))[0]
@@ -231,14 +232,16 @@ def distance_density() -> tuple[Expr, tuple[Step, ...]]:
     return formula, tuple(steps)
 
 
-def _with_squares(density: Expr) -> Expr:
-    """Each Gaussian's exponent as a perfect square, plus what is left of it."""
+def complete_squares(density: Expr) -> Expr:
+    """A density with the square completed in each Gaussian's exponent."""
+    terms = like_terms(density).items()
+    return Add(*(k * exp(complete_square(e)) * tail for (e, tail), k in terms))
 
-    def completed(exponent: Expr) -> Expr:
-        square = -((w - w_0 - F_w * t) ** 2) / (4 * alpha * t)
-        return square + factor(exponent - square) if exponent.has(t) else exponent
 
-    return Add(*(k * exp(completed(e)) * tail for (e, tail), k in like_terms(density).items()))
+def complete_square(exponent: Expr) -> Expr:
+    """An exponent that depends on time as that of the free Gaussian, plus what is left of it."""
+    square = -((w - w_0 - F_w * t) ** 2) / (4 * alpha * t)
+    return square + factor(exponent - square) if exponent.has(t) else exponent
 
 
 def _antiderivative(exponentials: Expr) -> Expr:
@@ -246,7 +249,7 @@ def _antiderivative(exponentials: Expr) -> Expr:
 
 
 def _moment_residual(n: int, moment: Expr) -> Expr:
-    """The transform of ⟨wⁿ⟩ by integrating the density by parts, less that of `moment`."""
+    """The transform of ⟨wⁿ⟩, by integrating the density by parts, minus that of `moment`."""
     primitives = []
     for density in marginal():
         total = S.Zero

@@ -21,7 +21,7 @@ from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import gradient
 from derive.derivations.algebra import tidy
-from derive.derivations.at_wall import unit, unit_normal
+from derive.derivations.at_wall import normalise, unit_normal
 from derive.derivations.half_space.distance import coefficients
 from derive.derivations.half_space.half_line import (
     F_w,
@@ -33,8 +33,8 @@ from derive.derivations.half_space.half_line import (
     w,
     w_0,
 )
-from derive.derivations.no_flux import current, fokker_planck
-from derive.derivations.statement import by_derivative, statement
+from derive.derivations.no_flux import conormal, current, fokker_planck, push
+from derive.derivations.statement import by_derivative, wall_flux
 from derive.model.system import System
 from derive.results.step import Step, Steps
 from derive.shorthands import expand_shorthands
@@ -47,10 +47,15 @@ _MOST_OPERATIONS = 4  # A longer coefficient gets a name.
 class Frame:
     """A problem in coordinates u along the wall and w across it.
 
-    `k` is the wave vector along the wall, and `source` the Fourier transform of the start.
+    `reflection` is the push and `conormal` is Dn, each with a normal part of 1. `slip` is their
+    difference. `k` is the wave vector along the wall, and `source` the Fourier transform of the
+    start.
     """
 
     n: Matrix
+    reflection: Matrix
+    conormal: Matrix
+    slip: Matrix
     tangents: Matrix
     k: tuple[InternalSymbol, ...]
     source: Expr
@@ -61,8 +66,13 @@ class Frame:
 @lru_cache(maxsize=32)
 def frame(system: System) -> Frame:
     x, D, b, (phi,) = system.coordinates, system.diffusion, system.drift, system.levels
-    n, tangents = unit_normal(system.boundary[0]), _tangents(system)
-    u, k, u_0, F_u = (_along(name, len(x) - 1) for name in ("u{}", "k{}", "u{}_0", "F_u{}"))
+    (wall,) = system.boundary
+    n, tangents = unit_normal(wall), _tangents(system)
+    r, r_0 = ((v / n.dot(v)).applyfunc(tidy) for v in (push(system, wall, n), conormal(D, n)))
+    slip = (r - r_0).applyfunc(tidy)
+    u, k, u_0, F_u = (
+        _tangential_symbols(name, len(x) - 1) for name in ("u{}", "k{}", "u{}_0", "F_u{}")
+    )
     y, y_0, b_y = (*u, w), (*u_0, w_0), Matrix([*F_u, F_w])
     rotation = Matrix.hstack(tangents, n).T
     new = Matrix([*(tangents.T * Matrix(x)), phi / n.dot(gradient(phi, x))]).applyfunc(tidy)
@@ -71,7 +81,7 @@ def frame(system: System) -> Frame:
     if system.start is not None:
         start = new.xreplace(dict(zip(x, system.start, strict=True)))
         given |= zip(y_0, start.applyfunc(tidy), strict=True)
-    D_y, entries = _abbreviated((rotation * D * rotation.T).applyfunc(tidy), y)
+    D_y, entries = _abbreviate((rotation * D * rotation.T).applyfunc(tidy), y)
 
     P, P_hat = unknown_function("P")(*y, t), unknown_function("P_hat", r"\hat P")(*y)
     rate = by_derivative(fokker_planck(D_y, b_y, P, y))
@@ -83,7 +93,9 @@ def frame(system: System) -> Frame:
     def fourier(linear: Expr) -> Expr:
         return by_derivative(linear.subs(P, wave * Q).doit().xreplace(dict.fromkeys(u, S.Zero)))
 
-    ode, robin = fourier(rate - s * P), fourier(-2 * current(D_y, b_y, P, y)[-1])
+    along_wall = (entries[alpha] * rotation * slip).applyfunc(tidy)
+    flux = current(D_y, b_y, P, y)[-1] + along_wall.dot(gradient(P, y))
+    ode, robin = fourier(rate - s * P), fourier(-2 * flux)
     named = {beta: ode.coeff(dQ), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
     named = {name: expand(value).collect([*k, s], tidy) for name, value in named.items()}
     shorthands = places | given | entries | named
@@ -145,18 +157,19 @@ def frame(system: System) -> Frame:
     )
     steps.add(
         "wall condition",
-        "The same transforms turn the no-flux condition at $w=0$ into",
+        f"The same transforms turn the {'no-flux' if slip.is_zero_matrix else 'wall'} condition "
+        "at $w=0$ into",
         (robin.coeff(dQ) * dQ + eta * Q, 0),
         (eta, named[eta]),
         check=lambda: [
-            on_a_wave(n.dot(current(D, b, P_x, x)), current(D_y, b_y, P, y)[-1]),
+            on_a_wave(wall_flux(system, wall, P_x) / n.dot(gradient(phi, x)), flux),
             (2 * alpha * dQ + eta * Q).xreplace(named) - robin,
         ],
     )
-    return Frame(n, tangents, k, source, shorthands, (*statement(system), *steps))
+    return Frame(n, r, r_0, slip, tangents, k, source, shorthands, tuple(steps))
 
 
-def _along(pattern: str, count: int) -> tuple[InternalSymbol, ...]:
+def _tangential_symbols(pattern: str, count: int) -> tuple[InternalSymbol, ...]:
     """A symbol for each direction along the wall, numbered if there are several."""
     marks = [""] if count == 1 else [str(i + 1) for i in range(count)]
     return tuple(InternalSymbol(pattern.format(mark), real=True) for mark in marks)
@@ -164,24 +177,24 @@ def _along(pattern: str, count: int) -> tuple[InternalSymbol, ...]:
 
 def _tangents(system: System) -> Matrix:
     """Orthonormal columns along the wall, by Gram-Schmidt. The problem's tangent comes first."""
-    x, (phi,) = system.coordinates, system.levels
-    basis = [gradient(phi, x).applyfunc(tidy)]
+    x, (wall,) = system.coordinates, system.boundary
+    basis = [gradient(wall.level, x).applyfunc(tidy)]
     given = [] if system.tangent is None or system.tangent.has(*x) else [system.tangent]
     for v in given + list(map(Matrix, eye(len(x)).columnspace())):
         if len(basis) < len(x):
             for done in basis:
                 v = (v - done * done.dot(v) / done.dot(done)).applyfunc(tidy)
             basis += [] if v.is_zero_matrix else [v]
-    return Matrix.hstack(Matrix.zeros(len(x), 0), *(unit(v, phi, x) for v in basis[1:]))
+    return Matrix.hstack(Matrix.zeros(len(x), 0), *(normalise(v, wall) for v in basis[1:]))
 
 
-def _abbreviated(
+def _abbreviate(
     D_y: Matrix, y: tuple[InternalSymbol, ...]
 ) -> tuple[Matrix, dict[InternalSymbol, Expr]]:
     """The tensor with names for its long entries, and what the names stand for."""
     entries = {alpha: D_y[-1, -1]}
 
-    def short(i: int, j: int) -> Expr:
+    def entry(i: int, j: int) -> Expr:
         if i == j and D_y[i, i] == D_y[-1, -1]:
             return alpha
         if count_ops(D_y[i, j]) <= _MOST_OPERATIONS:
@@ -190,4 +203,4 @@ def _abbreviated(
         entries[name] = D_y[i, j]
         return name
 
-    return Matrix(len(y), len(y), short), entries
+    return Matrix(len(y), len(y), entry), entries

@@ -60,18 +60,18 @@ def green(source: Expr) -> Green:
     rates = roots(expand(ode(exp(r * w)) / exp(r * w)), r)
     falling, rising = sorted(rates, key=lambda rate: rate.subs({alpha: 1, beta: 0, gamma: -1}))
     near = A * (exp(r_minus * w) - q * exp(r_plus * w))
-    ratio = _solved(robin(near), q)
-    far = _solved((near - C * exp(r_minus * w)).subs(w, w_0), C) * exp(r_minus * w)
+    ratio = solve_for(robin(near), q)
+    far = solve_for((near - C * exp(r_minus * w)).subs(w, w_0), C) * exp(r_minus * w)
     # Only the highest derivative can balance a delta function.
     highest = ode(P_hat_tilde).coeff(P_hat_tilde.diff(w, 2))
     jump = collect_erfc_terms(highest * (far - near).diff(w).subs(w, w_0))
-    amplitude = source * collect_erfc_terms(_solved(jump + 1, A))
+    amplitude = source * collect_erfc_terms(solve_for(jump + 1, A))
     near, far = (
         A * exp(r_minus * w) * collect_erfc_terms(P / A * exp(-r_minus * w)) for P in (near, far)
     )
     shorthands = {r_plus: factor(rising), r_minus: factor(falling), q: ratio, A: amplitude}
 
-    def known(expr: Expr) -> Expr:
+    def expand_all(expr: Expr) -> Expr:
         return expr.subs(list(reversed(shorthands.items())))
 
     slopes = InternalSymbol("jump_of_P_w", r"[\partial_w\hat{\tilde P}]_{w_0^-}^{w_0^+}")
@@ -87,12 +87,12 @@ def green(source: Expr) -> Green:
         r"$\operatorname{Re}s>0$ and either sign of $F_w$, only $r_-$ has a negative real part.",
         (r_plus, shorthands[r_plus]),
         (r_minus, shorthands[r_minus]),
-        check=lambda: [known(ode(exp(rate * w))) for rate in (r_plus, r_minus)],
+        check=lambda: [expand_all(ode(exp(rate * w))) for rate in (r_plus, r_minus)],
     )
     steps.add(
         "decay",
         "Beyond the start we keep $r_-$ alone, so that the solution dies out far from the wall:",
-        (InternalSymbol("P(w -> oo)", r"\lim_{w\to\infty}\hat{\tilde P}"), _far_away(far)),
+        (InternalSymbol("P(w -> oo)", r"\lim_{w\to\infty}\hat{\tilde P}"), _limit_far_away(far)),
         check=lambda: far.diff(w) - r_minus * far,
     )
     steps.add(
@@ -105,7 +105,7 @@ def green(source: Expr) -> Green:
         "solution",
         "and continuity at the start joins the two pieces:",
         (P_hat_tilde, Piecewise((near, w <= w_0), (far, True))),
-        check=lambda: [known(ode(near)), known(ode(far)), (near - far).subs(w, w_0)],
+        check=lambda: [expand_all(ode(near)), expand_all(ode(far)), (near - far).subs(w, w_0)],
     )
     steps.add(
         "amplitude",
@@ -124,6 +124,7 @@ def in_root(transform: Expr) -> Expr:
 
 
 def in_s(transform: Expr) -> Expr:
+    """A function of the root p, as a function of s."""
     return transform.subs(root, sqrt(F_w**2 + 4 * alpha * s))
 
 
@@ -144,9 +145,10 @@ def for_any_force(transform: Expr) -> Expr:
     return Piecewise((inverse(transform, S.Zero)[0], Eq(F_w, 0)), (inverse(transform)[0], True))
 
 
-def _solved(linear: Expr, x: Symbol) -> Expr:
+def solve_for(linear: Expr, x: Symbol) -> Expr:
+    """The value of x at which an expression that is linear in x vanishes."""
     return factor(-linear.subs(x, 0) / linear.diff(x))
 
 
-def _far_away(P: Expr) -> Expr:
+def _limit_far_away(P: Expr) -> Expr:
     return P.subs(r_minus, -Dummy(positive=True)).subs(w, oo)

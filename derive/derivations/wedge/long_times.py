@@ -1,163 +1,335 @@
 """Long times between flat walls with independent normals: wedges, and single files."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 
-from sympy import Eq, Expr, Piecewise, exp, eye
+from sympy import Add, Eq, Expr, Mul, Piecewise, S, exp, eye, sqrt
 from sympy import ImmutableMatrix as Matrix
+from sympy.logic.boolalg import Boolean
+from sympy.polys.matrices import DomainMatrix
 
-from derive.derivations.algebra import project_diffusion, solve_linear, tidy
+from derive.derivations.algebra import multiply, solve_linear, tidy
+from derive.derivations.balance import opening_steps
 from derive.derivations.half_space.distance import share_lost
-from derive.derivations.no_flux import current, general_law
-from derive.derivations.statement import statement
-from derive.derivations.wedge.regime import Regime, regime_of, steady
+from derive.derivations.half_space.weighted import share_of_cross_covariance
+from derive.derivations.wedge.gaps import Definitions, Motion
+from derive.derivations.wedge.regime import Regime, motion_of, regime_of, skew_failures, wedge_of
+from derive.derivations.wedge.single_file import SingleFile
+from derive.derivations.wedge.uniqueness import skew_defects
 from derive.formula import Formula
-from derive.model.predicates import predicate
+from derive.model.predicates import has_one_wall, is_conormal
 from derive.model.system import System
 from derive.results.result import Result
-from derive.results.step import Steps
+from derive.results.step import Step, Steps
+from derive.shorthands import expand_shorthands
 from derive.symbols import InternalSymbol
 
+VELOCITY = InternalSymbol("v", "𝐯")
+DIFFUSION = InternalSymbol("D_eff", r"𝐃_{\mathrm{eff}}")
+STEADY_DENSITY = InternalSymbol("P_steady", r"P_\infty(𝐗)")
 _RATES = InternalSymbol("lambda", r"\lambda")
-_VELOCITY = InternalSymbol("v", "𝐯")
-_DIFFUSION = InternalSymbol("D_eff", r"𝐃_{\mathrm{eff}}")
-
-
-@predicate("at most one gap without drift, as two keep pushing each other and have no closed form")
-def has_few_driftless_gaps(system: System) -> bool:
-    return len(regime_of(system).marginal) <= 1
+_TOPIC = "Long times"
 
 
 @lru_cache(maxsize=32)
 def gap_rates(system: System) -> Result:
-    D, b, N, x = system.diffusion, system.drift, system.normals, system.coordinates
-    assert N is not None
-    regime = regime_of(system)
-    G, closing = (N.T * D * N).applyfunc(tidy), (N.T * b).applyfunc(tidy)
-    formula = _in_regime(system, lambda regime: steady(G, closing, regime.closed)[0])
-
-    def fluxes() -> list[Expr]:
-        closed = _tested(system).closed
-        rates = steady(G, closing, closed)[0]
-        P = exp(-rates.dot(system.levels))
-        through = N.T * current(D, b, P, x)
-        return [through[i] for i in closed]
-
-    steps = Steps("Long times")
-    steps.add(
-        "gaps",
-        r"Let $𝐳$ hold the gaps, each as its inequality writes it, and let the columns of $𝐍$ be "
-        r"their gradients. The gaps have the tensor $𝐆=𝐍^\top 𝐃𝐍$ and the drift $\mu=𝐍^\top 𝐛$:",
-        (InternalSymbol("G", "𝐆"), G),
-        (InternalSymbol("mu", r"\mu"), closing),
-    )
-    steps.add(
-        "gap rates",
-        r"A density $P\propto\exp(-\lambda^\top 𝐳)$ carries the current $(𝐛+𝐃𝐍\lambda)P$. None of "
-        r"it crosses a wall if $\mu+𝐆\lambda=0$, and then $P$ is steady too. So the gaps are "
-        r"independent and exponential, provided that $\lambda>0$. A gap that the drift does not "
-        r"keep closed grows without bound, and has $\lambda=0$.",
-        (_RATES, formula),
-        check=fluxes,
-    )
-    before = (*general_law().steps, *statement(system))
-    conditions, notes = ((), ()) if N.cols == 1 else (regime.conditions, regime.notes)
-    if conditions or notes:
-        opening = ", ".join(str(i + 1) for i in range(N.cols) if i not in regime.closed)
-        steps.add(
-            "regime",
-            (f"These gaps open, counted in the order of the walls: {opening}. " if opening else "")
-            + ("The rates, and all that follows, hold where" if conditions else ""),
-            *((condition.lhs, condition.rhs, condition.rel_op[0]) for condition in conditions),
+    rates, steps = _push_rates(system)
+    wedge, closed, later = wedge_of(system), _checked_gaps(system), Steps(_TOPIC)
+    defects = {} if is_conormal(system) else skew_defects(wedge, closed)
+    skew = tuple(Eq(defect, 0) for defect in defects.values())
+    if not is_conormal(system):
+        later.add(
+            "skew symmetry",
+            r"A density $P\propto\exp(-\lambda^\top 𝐳)$ in the closed gaps obeys the balance law "
+            r"exactly when their pushes meet the skew-symmetry condition of Harrison and Williams, "
+            r"$𝐍^\top 𝐑+𝐑^\top 𝐍=2𝐍^\top 𝐃𝐍$. These do, so the gaps are independent and "
+            r"exponential, with the rates $\lambda$" + (", provided that" if skew else "."),
+            *(condition.args for condition in skew),
         )
-    return Result(
-        "gap_rates",
-        system,
-        Formula(_RATES, formula, conditions=conditions),
-        (*before, *steps),
-        notes,
-    )
+    return _result(system, "gap_rates", _RATES, rates, (*steps, *later), conditions=skew)
 
 
 @lru_cache(maxsize=32)
 def velocity(system: System) -> Result:
-    D, b, N = system.diffusion, system.drift, system.normals
-    assert N is not None
+    wedge = wedge_of(system)
+    formula = _in_regime(system, lambda regime: _motion(system, regime).velocity)
 
-    def value(regime: Regime) -> Matrix:
-        return (b + D * N * steady(N.T * D * N, N.T * b, regime.closed)[0]).applyfunc(tidy)
+    def balance() -> list[Expr]:
+        closed = _checked_gaps(system)
+        motion = _motion(system, Regime(closed, ()))
+        return list(multiply(wedge.N[:, list(closed)].T, motion.velocity))
 
-    def closed_gaps_stay() -> list[Expr]:
-        regime = _tested(system)
-        return list(N[:, list(regime.closed)].T * value(regime))
-
-    formula, steps = _in_regime(system, value), Steps("Long times")
+    steps = Steps(_TOPIC)
     steps.add(
         "velocity",
-        r"The current over the density is the same everywhere, so $𝐯=𝐛+𝐃𝐍\lambda$ is the velocity:",
-        (_VELOCITY, formula),
-        check=closed_gaps_stay,
+        "Each particle moves with its cluster:"
+        if isinstance(wedge, SingleFile)
+        else r"The current over the density is the same everywhere, so $𝐯=𝐛+𝐃𝐍\lambda$ is the "
+        "velocity:"
+        if is_conormal(system)
+        else r"The drift and the pushes add up to the velocity $𝐯=𝐛+𝐑\lambda$:",
+        (VELOCITY, formula),
+        check=balance,
     )
-    return _after(gap_rates(system), "velocity", Formula(_VELOCITY, formula), steps)
+    return _result(system, "velocity", VELOCITY, formula, (*_push_rates(system)[1], *steps))
 
 
 @lru_cache(maxsize=32)
 def effective_diffusion(system: System) -> Result:
-    D, N = system.diffusion, system.normals
-    assert N is not None
+    wedge, definitions = wedge_of(system), Definitions()
 
     def value(regime: Regime) -> Matrix:
-        free = project_diffusion(D, N[:, list(regime.closed)])
-        for n in (N[:, i] for i in regime.marginal):
-            free -= (free - project_diffusion(free, n)).applyfunc(
-                lambda lost: tidy(lost) * share_lost()
-            )
+        free, names = wedge.free_diffusion(regime.closed)
+        definitions.update(names)
+        for i in regime.marginal:
+            free += _driftless_gap(free, wedge.N[:, i], wedge.project(wedge.R[:, i], regime.closed))
         return free
 
     def from_the_projection() -> list[Expr]:
-        closed = N[:, list(_tested(system).closed)]
-        if not closed:
-            return []
-        along = eye(D.rows) - D * closed * solve_linear(closed.T * D * closed, closed.T)
-        return [*(along * D * closed), *(along * D * along.T - project_diffusion(D, closed))]
+        closed = list(_checked_gaps(system))
+        N, R, (free, names) = wedge.N[:, closed], wedge.R[:, closed], wedge.free_diffusion(closed)
+        if not closed or isinstance(wedge, SingleFile):
+            return list(multiply(N.T, free))
+        Pi = eye(N.rows) - R * solve_linear(N.T * R, N.T)
+        return [*(Pi * R), *(Pi * wedge.D * Pi.T - expand_shorthands(free, names))]
 
-    formula, steps = _in_regime(system, value), Steps("Long times")
+    formula, steps = _in_regime(system, value), Steps(_TOPIC)
+    named = [pair for pair in definitions.items() if pair[0] not in motion_of(system).shorthands]
     steps.add(
         "effective diffusion",
-        r"The projection $\Pi=𝐈-𝐃𝐍𝐆^{-1}𝐍^\top$, over the closed gaps, removes each wall's push. "
-        r"So $\Pi 𝐗$ moves freely, and $𝐗-\Pi 𝐗$ depends on those gaps alone and stays bounded. "
-        r"The covariance grows at twice $\Pi 𝐃\Pi^\top=𝐃-𝐃𝐍𝐆^{-1}𝐍^\top 𝐃$. A gap without any "
-        r"drift keeps the share $1-2/\pi$ of its free variance.",
-        (_DIFFUSION, formula),
+        _diffusion_sentence(system),
+        (DIFFUSION, formula),
+        *named,
         check=from_the_projection,
     )
-    return _after(
-        gap_rates(system), "effective_diffusion", Formula(_DIFFUSION, formula, axes=2), steps
+    before = _push_rates(system)[1]
+    return _result(
+        system, "effective_diffusion", DIFFUSION, formula, (*before, *steps), definitions
     )
+
+
+@lru_cache(maxsize=32)
+def steady_density(system: System) -> Result:
+    before, motion, N = gap_rates(system), motion_of(system), wedge_of(system).N
+    marks = [""] if has_one_wall(system) else [str(i + 1) for i in range(N.cols)]
+    names = {
+        InternalSymbol(f"lambda_{mark}".rstrip("_"), rf"\lambda_{{{mark}}}".removesuffix("_{}")): x
+        for mark, x in zip(marks, motion.rates, strict=True)
+        if not x.is_Atom
+    }
+    by_value = {rate: name for name, rate in names.items()}
+    rates = [by_value.get(rate, rate) for rate in motion.rates]
+    gram = DomainMatrix.from_Matrix(multiply(N.T, N)).to_field()
+    volume = sqrt(tidy(gram.domain.to_sympy(gram.det())))
+    exponent = Add(*(rate * z for rate, z in zip(rates, system.levels, strict=True)))
+    value = volume * Mul(*rates) * exp(-exponent)
+
+    steps = Steps(_TOPIC)
+    steps.add(
+        "steady density",
+        r"Where every gap stays closed, the density settles in the directions across the walls. "
+        r"Per unit length in each of them, it is that of the gaps times $\sqrt{\det 𝐍^\top 𝐍}$:",
+        (STEADY_DENSITY, value),
+    )
+    inside = [z >= 0 for z in system.levels]
+    conditions = dict.fromkeys((*regime_of(system).conditions, *before.formula.conditions, *inside))
+    formula = Formula(
+        STEADY_DENSITY,
+        value,
+        motion.shorthands | names,
+        tuple(conditions),
+        special_cases=tuple((S.Zero, condition.negated) for condition in inside),
+    )
+    return Result("steady_density", system, formula, (*before.steps, *steps))
+
+
+@lru_cache(maxsize=32)
+def _push_rates(system: System) -> tuple[Matrix, tuple[Step, ...]]:
+    """The rates λ, and all steps up to the regime in which they hold."""
+    wedge, steps = wedge_of(system), Steps(_TOPIC)
+    rates = _in_regime(system, lambda regime: _motion(system, regime).rates)
+
+    def balance() -> list[Expr]:
+        motion = _motion(system, Regime(_checked_gaps(system), ()))
+        miss = wedge.b + multiply(wedge.R, motion.rates) - motion.velocity
+        return [
+            *expand_shorthands(miss, motion.shorthands),
+            *motion.speeds.multiply_elementwise(motion.rates),
+        ]
+
+    gaps = (
+        r"Let $𝐳$ hold the gaps, each as its inequality writes it, and let the columns of $𝐍$ be "
+        "their gradients. "
+    )
+    if isinstance(wedge, SingleFile):
+        steps.add("gaps", gaps + _FILE_CLUSTERS, (InternalSymbol("m", "𝐦"), wedge.weights))
+    else:
+        steps.add(
+            "gaps",
+            gaps + r"The gaps have the tensor $𝐆=𝐍^\top 𝐃𝐍$ and the drift $\mu=𝐍^\top 𝐛$:",
+            (InternalSymbol("G", "𝐆"), wedge.G),
+            (InternalSymbol("mu", r"\mu"), wedge.mu),
+        )
+        if not is_conormal(system):
+            steps.add(
+                "pushes",
+                r"Let the columns of $𝐑$ be the pushes, scaled so that $𝐍^\top 𝐑$ has the "
+                "diagonal of $𝐆$:",
+                (InternalSymbol("R", "𝐑"), wedge.R.applyfunc(tidy)),
+            )
+    steps.add(
+        "gap rates",
+        _rates_sentence(system),
+        (_RATES, rates),
+        *reversed(motion_of(system).shorthands.items()),
+        check=balance,
+    )
+    regime = _stated_regime(system)
+    if regime.conditions or regime.notes:
+        opening = ", ".join(str(i + 1) for i in range(len(rates)) if i not in regime.closed)
+        steps.add(
+            "regime",
+            (f"These gaps open, counted in the order of the walls: {opening}. " if opening else "")
+            + ("The rates, and all that follows, hold where" if regime.conditions else ""),
+            *((c.lhs, c.rhs, c.rel_op[0]) for c in regime.conditions),
+        )
+    return rates, (*opening_steps(system), *steps)
+
+
+_FILE_CLUSTERS = (
+    r"Each gap lies between two particles. Its wall moves particle $i$ in proportion to $1/m_i$, "
+    r"so collisions leave $\sum_i m_iX_i$ unchanged. The weights are"
+)
+
+
+def _rates_sentence(system: System) -> str:
+    exponential = (
+        r"A density $P\propto\exp(-\lambda^\top 𝐳)$ carries the current $(𝐛+𝐃𝐍\lambda)P$. None of "
+        "it crosses a wall if "
+    )
+    opening = r"A gap that the drift does not keep closed grows without bound, and has $\lambda=0$."
+    if isinstance(wedge_of(system), SingleFile):
+        clusters = (
+            r"A cluster of particles that stay together has the weight $\bar m=\sum_i m_i$, and "
+            r"moves at $\bar v=\sum_i m_ib_i/\bar m$. The particles on one side of a closed gap "
+            r"owe all of $\sum_i m_i(\bar v-b_i)$ to its wall. "
+        )
+        if is_conormal(system):
+            return (
+                clusters + r"This sum gives the $\lambda$ for which $𝐯=𝐛+𝐃𝐍\lambda$. The density "
+                r"$P\propto\exp(-\lambda^\top 𝐳)$ then carries the current $𝐯P$, which crosses no "
+                "wall: the gaps are independent and exponential. " + opening
+            )
+        return (
+            clusters
+            + r"This sum gives the rates $\lambda$ for which $𝐯=𝐛+𝐑\lambda$. The columns of "
+            r"$𝐑$ are the pushes, scaled so that $𝐍^\top 𝐑$ has the diagonal of $𝐍^\top 𝐃𝐍$. "
+            + opening
+        )
+    if is_conormal(system):
+        return (
+            exponential + r"$\mu+𝐆\lambda=0$, and then $P$ is steady too. So the gaps are "
+            r"independent and exponential, provided that $\lambda>0$. " + opening
+        )
+    return (
+        r"Let $\lambda$ hold the long-time densities of the gaps at zero. By the balance law the "
+        r"gaps then grow at the speeds $\mu+𝐍^\top 𝐑\lambda$. No speed and no $\lambda$ is "
+        r"negative, and a gap that grows has $\lambda=0$. For these pushes that leaves one "
+        "solution:"
+    )
+
+
+def _diffusion_sentence(system: System) -> str:
+    if isinstance(wedge_of(system), SingleFile):
+        free = (
+            r"The centre $\sum_i m_iX_i/\bar m$ of a cluster moves freely, and its particles stay "
+            r"near it. So they all diffuse, as one, with $\bar D=\sum_i m_i^2D_{ii}/\bar m^2$. "
+        )
+    else:
+        projection, tensor = (
+            (r"𝐃𝐍𝐆^{-1}", r"=𝐃-𝐃𝐍𝐆^{-1}𝐍^\top 𝐃")
+            if is_conormal(system)
+            else (r"𝐑(𝐍^\top 𝐑)^{-1}", "")
+        )
+        free = (
+            rf"The projection $\Pi=𝐈-{projection}𝐍^\top$, over the closed gaps, removes each "
+            r"wall's push. So $\Pi 𝐗$ moves freely, and $𝐗-\Pi 𝐗$ depends on those gaps alone and "
+            rf"stays bounded. The covariance grows at twice $\Pi 𝐃\Pi^\top{tensor}$. "
+        )
+    if not has_one_wall(system) and not regime_of(system).marginal:
+        return free.rstrip()
+    return (
+        free
+        + r"A gap without any drift keeps the share $1-2/\pi$ of its free variance."
+        + (
+            ""
+            if is_conormal(system)
+            else " So does its local time, whose covariance with the gap's noise is minus half "
+            "of that free variance."
+        )
+    )
+
+
+def _driftless_gap(D: Matrix, n: Matrix, push: Matrix) -> Matrix:
+    """What a wall adds to the tensor D if no drift crosses it, from the half-space's covariance."""
+    G = tidy(n.dot(D * n))
+    r = (push / n.dot(push)).applyfunc(tidy)
+    slip = (G * r - D * n).applyfunc(tidy)
+    lost, cross = (G * r * r.T).applyfunc(tidy), (slip * r.T + r * slip.T).applyfunc(tidy)
+    if cross.is_zero_matrix:
+        return -lost * share_lost()
+    return -lost * share_lost() - cross * share_of_cross_covariance()
 
 
 def _in_regime(system: System, value: Callable[[Regime], Matrix]) -> Matrix:
     """One wall gets all three of its cases. Several get the one that their values select."""
-    if len(system.walls) > 1:
+    if not has_one_wall(system):
         return value(regime_of(system))
-    assert system.normals is not None
-    closing = tidy(system.normals.dot(system.drift))
+    (closing,) = wedge_of(system).mu
     closed, marginal, open_ = (value(Regime(*sets)) for sets in (((0,), ()), ((), (0,)), ((), ())))
 
     def cases(i: int, j: int) -> Expr:
-        between = [(marginal[i, j], Eq(closing, 0))] * (marginal[i, j] != open_[i, j])
+        between = [(marginal[i, j], Eq(closing, 0))] if marginal[i, j] != open_[i, j] else []
         return Piecewise((closed[i, j], closing < 0), *between, (open_[i, j], True))
 
     return Matrix(*closed.shape, cases)
 
 
-def _tested(system: System) -> Regime:
+def _motion(system: System, regime: Regime) -> Motion:
+    return wedge_of(system).motion(regime.closed) if has_one_wall(system) else motion_of(system)
+
+
+def _checked_gaps(system: System) -> tuple[int, ...]:
     """A single wall's results always hold the closed case, whichever the values select."""
-    return regime_of(system) if len(system.walls) > 1 else Regime((0,), ())
+    return (0,) if has_one_wall(system) else regime_of(system).closed
 
 
-def _after(rates: Result, name: str, formula: Formula, steps: Steps) -> Result:
-    """A result that follows from the gaps' rates, and holds under their conditions."""
-    formula = replace(formula, conditions=rates.formula.conditions)
-    return Result(name, rates.problem, formula, (*rates.steps, *steps), rates.notes)
+def _stated_regime(system: System) -> Regime:
+    """A single wall's results list all cases, and so need no conditions and no notes."""
+    return Regime((0,), ()) if has_one_wall(system) else regime_of(system)
+
+
+def _result(
+    system: System,
+    name: str,
+    symbol: InternalSymbol,
+    value: Matrix,
+    steps: tuple[Step, ...],
+    definitions: Definitions | None = None,
+    conditions: tuple[Boolean, ...] = (),
+) -> Result:
+    """A result that holds under the conditions of the regime."""
+    regime = _stated_regime(system)
+    formula = Formula(
+        symbol,
+        value,
+        motion_of(system).shorthands | (definitions or {}),
+        (*regime.conditions, *conditions),
+        axes=2 if symbol == DIFFUSION else None,
+    )
+    skew = [
+        f"The gaps are not independent exponentials: the pushes of walls {i + 1} and {j + 1} "
+        "are not skew-symmetric."
+        for i, j in skew_failures(system)[:1]
+    ]
+    return Result(name, system, formula, steps, (*regime.notes, *skew))

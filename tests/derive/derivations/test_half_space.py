@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from sympy import Rational, Symbol, symbols
+from scipy.integrate import quad
+from sympy import Rational, symbols
 
 from derive import Dimer, InputError, Problem
 from numerics import evaluate, to_function
@@ -63,7 +64,7 @@ def test_the_density_obeys_the_equation_and_the_wall_condition_as_the_paper_has_
 
 def test_results_are_in_plain_symbols_without_shorthands():
     dimer = Dimer()
-    own = {*dimer.symbols, *dimer.coordinates, t, Symbol("s")}
+    own = {*dimer.symbols, *dimer.coordinates, t, *symbols("s l")}
     for name in set(dimer.results) - {"cm_velocity_two_temperatures"}:
         assert dimer.result(name).expr.free_symbols <= own
 
@@ -73,7 +74,7 @@ def test_a_users_symbols_may_have_the_names_of_our_shorthands():
     D = [["alpha", "F_w"], ["F_w", "w_0"]]
     clashing = Problem(["u", "w"], D, "w > 0", [0, "L"], start=[0, "c"], parameters=names)
     assert float(evaluate(clashing.mean, t=2)[0]) == pytest.approx(2.81005464484621535, rel=1e-14)
-    assert "alpha_aux = w_0" in str(clashing.wall_density)
+    assert "kappa = w_0" in str(clashing.wall_density)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +83,7 @@ def test_a_users_symbols_may_have_the_names_of_our_shorthands():
         (Problem(["x", "y"], 1, "x^2 + y^2 < 1"), "velocity", "flat walls"),
         (Problem(["x", "y"], 1, "y > 0", [0, "-y"], start=[0, 1]), "mean", "depend on position"),
         (Problem(["x", "y"], 1, "y > 0"), "mean", "a start"),
-        (Problem(["x", "y"], 1, "0 < y < 1"), "velocity", "parallel walls"),
+        (Problem(["x", "y"], 1, "0 < y < 1"), "gap_rates", "parallel walls"),
         (Problem(["x", "y"], 1, "y > 0"), "cm_mean", "the dimer"),
         (Problem(["x", "y"], 1, "y > 0"), "A14", "the dimer"),
     ],
@@ -91,3 +92,28 @@ def test_a_missing_result_says_why_and_what_there_is(problem, name, cause):
     with pytest.raises(InputError, match=f"{cause}.*It has reflection, wall_drift"):
         problem.result(name)
     assert not hasattr(problem, name)
+
+
+@pytest.mark.parametrize("values", REGIMES[:3:2])
+def test_an_oblique_push_has_a_density_with_the_derived_moments(values):
+    assert_moments_follow_from_the_density(Dimer(**values).with_push([[1, 0.2]]), 1.0, reach=12)
+
+
+def test_the_dimer_survives_with_its_reference_probability():
+    assert float(evaluate(Dimer().survival, t=1)) == pytest.approx(0.1695732694, abs=1e-10)
+
+
+@pytest.mark.parametrize("values", REGIMES)
+def test_the_local_time_has_mass_one_with_the_survivors_and_the_derived_mean(values):
+    dimer = Dimer(**values)
+    density = to_function(dimer.local_time_density)
+    mass, mean = (quad(lambda x, n=n: x**n * density(t=1, l=x), 0, 20)[0] for n in (0, 1))
+    assert mass + float(evaluate(dimer.survival, t=1)) == pytest.approx(1, abs=1e-10)
+    assert mean == pytest.approx(float(evaluate(dimer.local_time, t=1)), abs=1e-10)
+
+
+def test_the_local_time_gives_way_to_a_users_l():
+    problem = Problem("x", "l", "x > 0", start=[0], parameters={"l": 1})
+    density = to_function(problem.local_time_density)
+    assert quad(lambda x: np.exp(-x) * density(t=1, ell=x), 0, 20)[0] == pytest.approx(0.4275835762)
+    assert "ell" in problem.local_time_density.notes[0]

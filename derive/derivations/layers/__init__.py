@@ -1,0 +1,1 @@
+"""One flat wall or two parallel ones, with coefficients that depend on the distance alone."""
