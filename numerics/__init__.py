@@ -5,24 +5,26 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from numerics import plots as plots
-    from numerics.comparison.check import check as check
     from numerics.evaluation.double import to_function as to_function
     from numerics.evaluation.precise import evaluate as evaluate
+    from numerics.fem.solve import solve as solve
     from numerics.laplace.inversion import invert as invert
     from numerics.simulation.run import simulate as simulate
+    from numerics.verification.check import check as check
     from numerics.verification.verify import verify as verify
 
 # Each is imported on first use, so that one command does not load the libraries of another.
 _HOMES = {
-    "check": "comparison.check",
+    "check": "verification.check",
     "evaluate": "evaluation.precise",
     "invert": "laplace.inversion",
     "simulate": "simulation.run",
+    "solve": "fem.solve",
     "to_function": "evaluation.double",
     "verify": "verification.verify",
 }
 
-__all__ = ["check", "evaluate", "invert", "plots", "simulate", "to_function", "verify"]
+__all__ = ["check", "evaluate", "invert", "plots", "simulate", "solve", "to_function", "verify"]
 
 
 def __getattr__(name: str) -> Any:

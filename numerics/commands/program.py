@@ -25,6 +25,7 @@ COMMANDS = {
     "check": "numerics.commands.check",
     "invert": "numerics.commands.invert",
     "simulate": "numerics.commands.simulate",
+    "solve": "numerics.commands.solve",
     "examples": "derive.commands.examples",
 }
 
