@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Float, Integral, Sum, false
+from sympy import Integral, Sum, false
 from sympy.logic.boolalg import Boolean
 
 from derive.formula import Equation, Formula
 from derive.model.system import System
 from derive.printing.conditions import simplest_relation
-from derive.printing.decimals import decimal_form
+from derive.printing.decimals import as_decimal
 from derive.printing.display import definitions
 from derive.printing.lines import break_lines
 from derive.printing.notation import Notation
@@ -19,7 +19,7 @@ from derive.printing.widths import width
 
 RESULTS = "Results"
 DIGITS = 6  # Of a result at the problem's values.
-_MOST_ENTRIES = 16  # Of a result whose value is given.
+_MOST_ENTRIES = 16  # That differ, in a result whose value is given.
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,12 @@ def lay_out(
     return {topic: found for topic, found in (opening | derived).items() if found}
 
 
+def stated_values(system: System, tex: Printer) -> list[str]:
+    """An equation for each parameter, with its value or its definition."""
+    stated = {x: as_decimal(v) for x, v in system.parameters.items()} | {**system.definitions}
+    return [f"{tex(x)} = {tex(value)}" for x, value in stated.items()]
+
+
 def _mark(passage: Passage, answers: Sequence[Answer]) -> Passage:
     """Tell a checker of manuscripts which steps state a result's symbol in some special case."""
     assert passage.step
@@ -86,8 +92,7 @@ def _assumptions(system: System, tex: Printer, space: float) -> Iterator[Passage
         else:
             yield Passage(f"Throughout we assume {listed}.")
     if system.parameters:
-        stated = {x: _as_decimal(v) for x, v in system.parameters.items()} | {**system.definitions}
-        values = [f"${tex(x)} = {tex(value)}$" for x, value in stated.items()]
+        values = [f"${value}$" for value in stated_values(system, tex)]
         yield Passage(f"Numerical values are for {_enumerate(values)}.")
 
 
@@ -133,34 +138,23 @@ def _results(
 def _value(formula: Formula, system: System) -> Equation | None:
     """A result that is a number, or a few, at the problem's values; unless it is written so."""
     expr, values = formula.expr, system.parameters
-    if not expr.free_symbols or not expr.free_symbols <= set(values) or expr.has(Integral, Sum):
+    if not expr.free_symbols <= set(values) or expr.has(Integral, Sum):
         return None
     holds = (formula.expand(condition).xreplace(values) for condition in formula.conditions)
     if false in holds:
         return None
     exact = expr.xreplace(values)
-    entries = list(exact) if exact.is_Matrix else [exact]
+    entries = set(exact.values()) if exact.is_Matrix else {exact}
     if len(entries) > _MOST_ENTRIES or not all(x.is_number and x.is_finite for x in entries):
         return None
-    is_exact = all(x == 0 or _has_few_digits(x) for x in entries)
+    is_exact = all(x == 0 or as_decimal(x, DIGITS).is_Float for x in entries)
+    if is_exact and not expr.free_symbols:
+        return None
     try:
         rounded = exact.evalf(DIGITS, strict=True)
     except ArithmeticError:  # The terms cancel, and SymPy cannot tell whether to zero.
         return None
     return Equation(formula.symbol, rounded, "=" if is_exact else "≈")
-
-
-def _has_few_digits(x: Expr) -> bool:
-    return (
-        x.is_Rational and decimal_form(x).denominator == 1 and len(decimal_form(x).digits) <= DIGITS
-    )
-
-
-def _as_decimal(x: Expr) -> Expr:
-    """A value as it was typed: a decimal, if it has one that ends."""
-    if not x.is_Rational or x == 0 or (form := decimal_form(x)).denominator != 1:
-        return x
-    return Float(x, len(form.digits) + 15)
 
 
 def _inline(conditions: Sequence[Boolean], tex: Printer, space: float) -> str | None:

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from sympy import Rational, multiplicity
+from sympy import Expr, Float, ImmutableMatrix, Rational, multiplicity
 
 
 class DecimalForm(NamedTuple):
@@ -54,3 +54,21 @@ def shorter_decimal(number: Rational) -> DecimalForm | None:
     if form.denominator == 1:
         return form if saved >= 2 else None
     return form if saved - len(str(form.denominator)) >= 4 else None
+
+
+def as_decimal(x: Expr, digits: int = 100) -> Expr:
+    """A number as a decimal, if that ends within so many digits; anything else as it is."""
+    if not x.is_Rational or x == 0:
+        return x
+    form = decimal_form(x)
+    ends = form.denominator == 1 and len(form.digits) <= digits
+    return Float(x, len(form.digits) + 15) if ends else x
+
+
+def with_decimals(matrix: ImmutableMatrix) -> ImmutableMatrix:
+    """A matrix of numbers such as 3/5 and 1/2 as the decimals that were typed for them."""
+    numbers = set(matrix.values())
+    if not all(x.is_Rational for x in numbers) or all(x.q % 5 for x in numbers):
+        return matrix
+    decimals = {x: as_decimal(x, 6) for x in numbers}
+    return matrix.xreplace(decimals) if all(x.is_Float for x in decimals.values()) else matrix

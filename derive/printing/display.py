@@ -6,7 +6,6 @@ from sympy import Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
 from derive.formula import Equation, Formula
-from derive.model.domain import plain_conditions
 from derive.model.system import System
 from derive.printing.lines import break_lines
 from derive.printing.notation import Notation
@@ -53,7 +52,9 @@ def definitions(formula: Formula) -> list[Equation]:
 
 def shown_conditions(formula: Formula, system: System) -> list[Boolean]:
     """The formula's own conditions in shorthands, after those that it has from the problem."""
-    shared = [c for c in system.conditions if c in plain_conditions(formula, system)]
+    used = Tuple(formula.value, *shorthands_in(formula.value, formula.shorthands).values())
+    symbols = used.free_symbols
+    shared = [c for c in system.conditions if c.free_symbols & symbols]
     return [*shared, *formula.conditions]
 
 

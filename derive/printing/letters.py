@@ -17,7 +17,7 @@ _TABLE = """
     g varphi Phi, c sigma nu, L Lambda, l ell, F V B, alpha kappa K, beta B, gamma Gamma,
     eta H, r varrho nu, p varrho omega, q nu, A B Z, rho varrho sigma, lambda kappa nu,
     mu nu, z zeta Z, xi zeta chi, tau vartheta, psi chi Psi, phi varphi Phi, f Phi, M W, U W V,
-    Q Z, R K, N H, G Gamma, Pi Xi, I E, S Sigma, Omega V, x, a, h, m, C, T, Delta, theta
+    Q Z, R K, N H, G Gamma, Pi Xi, I E, S Sigma, Omega V, x, a, h, m, C, T, Delta, theta, epsilon
 """
 SUBSTITUTES = {letter: others for letter, *others in map(str.split, _TABLE.split(","))}
 _SPARE = (  # noqa: SIM905
@@ -35,8 +35,8 @@ _UPRIGHT = {
 _LETTER = "|".join([*sorted(LETTER_COMMANDS, key=len, reverse=True), "[a-zA-Z]"])
 # The names of our own that have a letter as their stem, written without underscores.
 _OUR_NAMES = re.compile(
-    rf"(?!F$)({_LETTER})(?:hat|tilde|plus|minus|(?:[uw]\d*)+|[ijn]+)*"
-    r"|(w|u|k|xi|c|L|l|lambda)\d+|(v)B|(D)eff"
+    rf"(?!F$)({_LETTER})(?:hat|tilde|bar|star|plus|minus|(?:[uw]\d*)+|[ijn]+)*"
+    r"|(w|u|k|xi|c|L|l|lambda|I|p|rho)\d+|(v)B|(D)eff|(P)(?:L|steady)"
 )
 
 

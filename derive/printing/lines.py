@@ -1,6 +1,7 @@
 """Equations broken into lines that fit a given width."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from sympy import Abs, Expr, ImmutableMatrix, Integral, Pow, Sum, exp
 from sympy.core.function import AppliedUndef
@@ -8,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.formula import Equation
 from derive.printing.conditions import cases_of, simplest_equation, simplest_relation
+from derive.printing.decimals import with_decimals
 from derive.printing.entries import group_entries
 from derive.printing.printer import RELATIONS, Printer, product, signed_terms
 from derive.printing.widths import width
@@ -17,6 +19,7 @@ _END_CASES, _COLON = r" \end{cases}", r"\text{:}"
 _INDENT, _BRACKET, _SIGN = 14, 10, 14
 _NARROWEST = 80  # Nothing narrower is broken, however deep in brackets it stands.
 _MOST_ROWS = 10  # Of a matrix; amsmath allows no more columns than this either.
+_LONGEST_RUN = 12
 _TALLEST = 14  # Rows in a list of cases, which no page break can part.
 
 # A left side, and the pieces of the rest, between which a line may break.
@@ -29,7 +32,7 @@ def break_lines(
     """The rows of an `align`, each with one &. Commas part the equations, and `stop` ends them."""
     space -= _INDENT
     simple = (simplest_equation(equation, tex.notation.system) for equation in equations)
-    rows = [row for equation in simple for row in _rows(equation, tex, space)]
+    rows = _pack([row for equation in simple for row in _rows(equation, tex, space)], space)
     left = max(width(lhs) for lhs, _ in rows)
     widest = max(width(piece) for _, pieces in rows for piece in pieces)
     aligned = left + widest <= space and left < space / 2
@@ -44,6 +47,18 @@ def break_lines(
         written += [rf"&\quad {line}" for line in rest]
         written[-1] = _punctuate(written[-1], stop if n == len(rows) else ",")
     return written
+
+
+def _pack(rows: list[Row], space: float) -> list[Row]:
+    """Let a long run of short equations share lines, rather than fill a page."""
+    packed: list[Row] = []
+    for is_short, run in groupby(rows, lambda row: width(row[0] + "".join(row[1])) < space / 3):
+        found = list(run)
+        if is_short and len(found) > _LONGEST_RUN:
+            *first, last = (" ".join([lhs, *pieces]).replace(_BREAK, "") for lhs, pieces in found)
+            found = [("", [*(rf"{equation},\quad" for equation in first), last])]
+        packed += found
+    return packed
 
 
 def _punctuate(line: str, mark: str) -> str:
@@ -68,6 +83,7 @@ def _rows(equation: Equation, tex: Printer, space: float) -> Iterator[Row]:
 
 def _rows_of_value(lhs: str, relation: str, rhs: Expr, tex: Printer, space: float) -> Iterator[Row]:
     rhs = rhs[0] if rhs.is_Matrix and len(rhs) == 1 else rhs
+    rhs = with_decimals(rhs) if rhs.is_Matrix else rhs
     cases = cases_of(rhs)
     is_small = not rhs.is_Matrix or (
         max(rhs.shape) <= _MOST_ROWS

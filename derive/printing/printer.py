@@ -36,7 +36,7 @@ from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import LatexPrinter
 
 from derive.printing.conditions import Case, cases_of, simplest_relation
-from derive.printing.decimals import decimal_form, shorter_decimal
+from derive.printing.decimals import decimal_form, shorter_decimal, with_decimals
 from derive.printing.notation import Notation
 from derive.symbols import InternalSymbol, t
 
@@ -45,6 +45,7 @@ RELATIONS = {
     "<=": r"\leq",
     ">=": r"\geq",
     "!=": r"\neq",
+    "≠": r"\neq",
     "↦": r"\mapsto",
     "≈": r"\approx",
     "∝": r"\propto",
@@ -213,7 +214,7 @@ class Printer(LatexPrinter):
     def _print_MatrixBase(self, matrix: ImmutableMatrix) -> str:
         if cases := cases_of(matrix):
             return self._cases(cases)
-        return _table("pmatrix", [list(map(self, row)) for row in matrix.tolist()])
+        return _table("pmatrix", [list(map(self, row)) for row in with_decimals(matrix).tolist()])
 
     def _print_Piecewise(self, expr: Piecewise) -> str:
         return self._cases(cases_of(expr))

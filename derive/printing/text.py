@@ -31,6 +31,7 @@ from derive.printing.prose import plain_text
 from derive.printing.sections import Paragraph, by_topic, numbers_of
 
 _COLUMNS = 100
+_RELATIONS = {"↦": "->", "≠": "!=", "≈": "~", "∝": "~"}
 
 
 class Text(StrPrinter):
@@ -46,7 +47,7 @@ class Text(StrPrinter):
     def equation(self, equation: Equation, indent: str = "") -> str:
         """An equation, with a line for each of its cases. `indent` stands before it."""
         lhs, rhs, relation = simplest_equation(equation, self.notation.system)
-        start = f"{indent}{self(lhs)} {relation.replace('↦', '->')} "
+        start = f"{indent}{self(lhs)} {_RELATIONS.get(relation, relation)} "
         if not (cases := [(self(value), test) for value, test in cases_of(rhs)]):
             return start + self(rhs)
         longest = max(len(value) for value, _ in cases)

@@ -11,8 +11,9 @@ _NOTHING = ACCENTS | BOLD | WORDS - {r"\operatorname"}
 _SIGNS = {"+", "-", "=", "<", ">", r"\times", r"\leq", r"\geq", r"\neq", r"\mapsto", r"\cdot"}
 _SPECIAL = {
     **dict.fromkeys((r"\left", r"\right", r"\Bigl", r"\Bigr", r"\operatorname"), 3.5),
-    **dict.fromkeys("()[]|,.'", 4.0),
+    **dict.fromkeys("()[]|.'", 4.0),
     **dict.fromkeys("mwMW", 10.0),
+    **dict.fromkeys(",x", 5.8),
     **{r"\,": 2.0, "\\ ": 3.5, r"\quad": 10.0, r"\sqrt": 10.0, r"\to": 12.0, r"\oint": 12.0},
     **{r"\int": 12.0, r"\sum": 16.0, r"\dots": 14.0, r"\approx": 13.0},
     **{rf"\{name}": 2 + 5.0 * len(name) for name in ("exp", "sin", "cos", "tan", "lim", "max")},

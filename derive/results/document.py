@@ -45,7 +45,7 @@ def fragment(derivation: Derivation, answers: Sequence[Answer] = ()) -> str:
 
 def _body(derivation: Derivation, answers: Sequence[Answer], space: float) -> str:
     notation = Notation(derivation.problem)
-    parts = [r"\begingroup\sloppy\allowdisplaybreaks\renewcommand{\arraystretch}{1.3}"]
+    parts = [r"\begingroup\sloppy\allowdisplaybreaks\renewcommand{\arraystretch}{1.3}\jot=5pt"]
     parts += [rf"\providecommand{{{name}}}{{{tex}}}" for name, tex in notation.fallbacks.items()]
     for topic, passages in lay_out(derivation, answers, notation, space).items():
         parts += ["", rf"\subsection*{{{escape_latex(topic)}}}", *map(_passage, passages)]

@@ -1,13 +1,13 @@
 """`boundary-drift reproduce`."""
 
 import sys
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
 
 from derive.commands.options import Json, ProblemFile, PushWord, Settings, chosen_problem
+from derive.commands.progress import show_progress
 from numerics.commands.verify import Paths, Seed, show
 from numerics.verification.verify import PATHS
 
@@ -27,9 +27,15 @@ def command(
     """Derive, verify and draw: the whole paper, or a problem of your own."""
     from numerics.report.reproduce import reproduce
 
-    say = partial(print, file=sys.stderr)
-    report = reproduce(chosen_problem(path, settings, push), out, scheme, paths, seed, say)
+    problem = chosen_problem(path, settings, push)
+    with show_progress("Deriving") as progress:
+
+        def announce(job: str, done: int, total: int) -> None:
+            progress.describe(job)
+            progress(done, total)
+
+        report, remarks = reproduce(problem, out, scheme, paths, seed, announce)
     show(report, as_json)
-    say(f"Open {out / 'report.html'}.")
+    print(*remarks, f"Open {out / 'report.html'}.", sep="\n", file=sys.stderr)
     if not report.ok:
         raise Exit(1)

@@ -1,42 +1,88 @@
-"""One job in a second Python, while this one goes on.
+"""A list of jobs, shared with a second Python.
 
-multiprocessing would import the caller's main script again, and so run it if it has no guard.
+This process works from the front of the list and the other from the back, until they meet. So
+both stay busy, however long each job takes. multiprocessing would import the caller's main script
+again, and so run it if it has no guard.
 """
 
+import gc
 import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeVar
+from typing import Any
 
-Outcome = TypeVar("Outcome")
+Jobs = Mapping[str, Callable[[], Any]]
+Announce = Callable[[str, int, int], None]
 
 
 @contextmanager
-def run_in_background(job: Callable[[], Outcome]) -> Iterator[Callable[[], Outcome]]:
-    """Start `job`, and give the function that waits for its outcome.
+def share_jobs(plan: Callable[[], Jobs]) -> Iterator[Callable[[Announce], dict[str, Any]]]:
+    """Start the other process, and give the function that joins in and returns all outcomes.
 
-    Should the other process fail, the job is done here, where its errors can be seen.
+    Each process calls `plan` for the jobs by their names. It and the outcomes must be picklable.
+    A job that fails in the other process is done again here, where its errors can be seen. The
+    function announces the name of each job that it begins or awaits, the count done and the total.
     """
-    with TemporaryDirectory() as folder:
-        exchange = Path(folder, "exchange")
-        exchange.write_bytes(pickle.dumps(job))
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "plan").write_bytes(pickle.dumps(plan))
         worker = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, exchange],
+            [sys.executable, "-P", "-m", __name__, folder],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
             stderr=subprocess.DEVNULL,
         )
         try:
-            yield lambda: job() if worker.wait() else pickle.loads(exchange.read_bytes())
+            yield lambda announce: _work_from_the_front(plan(), folder, worker, announce)
         finally:
             worker.kill()
             worker.wait()
 
 
+def _work_from_the_front(
+    jobs: Jobs, folder: Path, worker: subprocess.Popen[bytes], announce: Announce
+) -> dict[str, Any]:
+    outcomes: dict[str, Any] = {}
+    for n, (name, job) in enumerate(jobs.items()):
+        announce(name, max(n, len(list(folder.glob("*.claimed"))) - 1), len(jobs))
+        if not _claim(folder, n):
+            worker.wait()
+        if (done := folder / f"{n}.done").exists():
+            outcomes[name], raised = pickle.loads(done.read_bytes())
+            for warning in raised:
+                warnings.warn(warning, stacklevel=1)
+        else:
+            outcomes[name] = job()
+    return outcomes
+
+
+def _work_from_the_back(folder: Path) -> None:
+    jobs = pickle.loads((folder / "plan").read_bytes())()
+    for n, job in reversed(list(enumerate(jobs.values()))):
+        if not _claim(folder, n):
+            break
+        with suppress(Exception), warnings.catch_warnings(record=True) as raised:
+            outcome, draft = job(), folder / f"{n}.part"
+            draft.write_bytes(pickle.dumps((outcome, [warning.message for warning in raised])))
+            draft.replace(folder / f"{n}.done")
+
+
+def _claim(folder: Path, n: int) -> bool:
+    """Whether this process is the first to ask for a job."""
+    try:
+        (folder / f"{n}.claimed").touch(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
+
+
 if __name__ == "__main__":
-    path = Path(sys.argv[1])
-    path.write_bytes(pickle.dumps(pickle.loads(path.read_bytes())()))
+    # Searching the objects of SymPy and Numba for garbage takes a fifth of a short run.
+    gc.set_threshold(100_000)
+    _work_from_the_back(Path(sys.argv[1]))
+    gc.freeze()

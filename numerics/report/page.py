@@ -10,22 +10,26 @@ from importlib.metadata import version
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from derive.formula import Equation
+from derive.model.predicates import is_dimer
 from derive.paper import printed
 from derive.paper.numbering import PLACES
+from derive.printing.appendix import stated_values
 from derive.printing.display import SCREEN, definitions
 from derive.printing.lines import break_lines
-from derive.printing.notation import Notation, with_bold
+from derive.printing.markup import with_bold
+from derive.printing.notation import Notation
 from derive.printing.printer import Printer
 from derive.printing.sections import Paragraph, Passage, sections
 from derive.printing.text import stated_conditions
 from derive.problems.catalogue import all_steps
-from derive.reading.entries import format_value
+from derive.problems.problem import Problem
 from derive.results.result import Result
 from derive.results.step import step_of
 from numerics.report.mathml import mathml, sentence
 from numerics.report.pictures import Picture
+from numerics.report.transport import Transport
 from numerics.verification.report import Report
-from numerics.verification.table import cell, routes
+from numerics.verification.table import Row, cell, routes
 
 _MOST_ROWS = 8  # Of an equation, before it is unfolded.
 
@@ -43,24 +47,46 @@ class TypesetResult:
     code: dict[str, str]
 
 
-def render_page(report: Report, pictures: Sequence[Picture]) -> str:
-    """The HTML of a verification, with the figures and the derivations of its problem."""
-    problem, templates = report.problem, _templates()
-    topics = sections(all_steps(problem), Printer(Notation(problem, macros=False)), SCREEN)
-    passages = {passage.step: passage for topic in topics.values() for passage in topic}
-    names = [x.id for x in report.rows if not x.defines and x.id in (*PLACES, *problem.results)]
-    return templates.get_template("report.html").render(
-        report=report,
-        pictures=pictures,
-        topics=topics,
-        results={name: _typeset_result(problem.result(name), passages) for name in names},
-        definitions={number: with_bold(tex) for number, tex in printed.DEFINITIONS.items()},
-        routes=routes(report.rows),
-        cell=cell,
-        values=", ".join(f"{x} = {format_value(value)}" for x, value in problem.parameters.items()),
-        version=version("boundary-drift"),
-        script_hash=sha256(templates.get_template("copy.js").render().encode()).digest(),
-    )
+class Page:
+    """The report of one problem.
+
+    Its mathematics is typeset at once, so that little is left to do when the verdicts come in.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        tex = Printer(Notation(problem, macros=False))
+        macros = vars(_templates().get_template("parts.html").module)
+        topics = sections(all_steps(problem), tex, SCREEN)
+        passages = {passage.step: passage for topic in topics.values() for passage in topic}
+        names = (*(PLACES if is_dimer(problem) else ()), *problem.results)
+        results = {name: _typeset_result(problem.result(name), passages, tex) for name in names}
+        self.typeset = {
+            "formulas": {
+                name: macros["equations"](result.rows) for name, result in results.items()
+            },
+            "details": {name: macros["derivation"](result) for name, result in results.items()},
+            "derivations": macros["sections"](topics),
+            "values": stated_values(problem, tex),
+        }
+
+    def render(
+        self, report: Report, pushes: Sequence[Transport], pictures: Sequence[Picture]
+    ) -> str:
+        """The HTML of the whole page."""
+        templates = _templates()
+        return templates.get_template("report.html").render(
+            **self.typeset,
+            report=report,
+            pushes=pushes,
+            compared={"reflection", *(name for other in pushes[1:] for name in other.quantities)},
+            pictures=pictures,
+            definitions={number: with_bold(tex) for number, tex in printed.DEFINITIONS.items()},
+            routes=routes(report.rows),
+            cell=cell,
+            worst_verdict=lambda checks: Row("", tuple(checks)).verdict,
+            version=version("boundary-drift"),
+            script_hash=sha256(templates.get_template("copy.js").render().encode()).digest(),
+        )
 
 
 @cache
@@ -80,8 +106,10 @@ def _templates() -> Environment:
     return templates
 
 
-def _typeset_result(result: Result, passages: Mapping[Paragraph | None, Passage]) -> TypesetResult:
-    tex, steps = Printer(Notation(result.problem)), list(result.steps)
+def _typeset_result(
+    result: Result, passages: Mapping[Paragraph | None, Passage], tex: Printer
+) -> TypesetResult:
+    steps = list(result.steps)
     if result.name in PLACES:
         last = step_of(steps, PLACES[result.name].operation)
         steps, rows = steps[: steps.index(last) + 1], passages[last].rows

@@ -1,16 +1,38 @@
 import os
+import time
+import warnings
 from functools import partial
 
 import pytest
 
-from numerics.report.background import run_in_background
+from numerics.report.background import share_jobs
 
 
-def test_the_job_runs_in_another_process():
-    with run_in_background(os.getpid) as outcome:
-        assert outcome() != os.getpid()
+def outcomes(folder, *jobs):
+    """Those of the jobs, which this process joins in only when the other has come past the last."""
+    mark, deadline = folder / "mark", time.monotonic() + 60
+    plan = partial(dict, **{f"job {n}": job for n, job in enumerate([mark.touch, *jobs])})
+    with share_jobs(plan) as finish:
+        while not mark.exists() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        return list(finish(lambda *progress: None).values())[1:]
 
 
-def test_its_errors_are_raised_here():
-    with run_in_background(partial(int, "x")) as outcome, pytest.raises(ValueError, match="'x'"):
-        outcome()
+def test_the_other_process_hands_over_its_outcomes_in_order(tmp_path):
+    process, text = outcomes(tmp_path, os.getpid, str)
+    assert (process == os.getpid(), text) == (False, "")
+
+
+def test_this_process_need_not_wait_for_the_other_to_start():
+    with share_jobs(partial(dict, only=os.getpid)) as finish:
+        assert list(finish(lambda *progress: None)) == ["only"]
+
+
+def test_its_errors_are_raised_here(tmp_path):
+    with pytest.raises(ValueError, match="'x'"):
+        outcomes(tmp_path, partial(int, "x"))
+
+
+def test_and_so_are_its_warnings(tmp_path):
+    with pytest.warns(UserWarning, match="too long"):
+        outcomes(tmp_path, partial(warnings.warn, "too long"))
