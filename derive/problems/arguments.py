@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, SupportsFloat, TypeAlias
 
-from sympy import And, Basic, MatrixBase, Symbol
+from sympy import And, Basic, Integral, MatrixBase, Sum, Symbol
 
 from derive.errors import InputError, suggestion
 from derive.model.walls import PUSH_WORDS, Inequality, Push, Wall
-from derive.reading.entries import as_list, is_list, read_scalar, read_vector, substitute_by_name
+from derive.reading.entries import as_list, is_list, read_scalar, read_vector
 from derive.reading.formula import read_conditions
 
 Scalar: TypeAlias = str | SupportsFloat | Basic
@@ -48,10 +48,10 @@ def _read_inequalities(wall: Scalar, symbols: Mapping[str, Symbol]) -> list[Ineq
     parts: Sequence[Basic] = wall.args if isinstance(wall, And) else [wall]
     if isinstance(wall, str):
         try:
-            parts = [substitute_by_name(part, symbols) for part in read_conditions(wall)]
+            parts = read_conditions(wall, declared=symbols)
         except InputError as error:
             raise InputError(f"walls: {error}") from error
-    if not all(isinstance(part, Inequality) for part in parts):
+    if not all(isinstance(part, Inequality) and not part.has(Integral, Sum) for part in parts):
         raise InputError(
             f"walls: {wall} is not an inequality in the coordinates. "
             "Write what holds inside the domain, such as y > 0."

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from copy import copy
 from typing import Any, Self
 
-from sympy import Basic, Symbol
+from sympy import Basic
 
 from derive.errors import InputError
 from derive.model.system import System
@@ -24,12 +24,12 @@ from derive.problems.named_results import NamedResults
 from derive.problems.parameters import assign
 from derive.reading.entries import (
     as_list,
+    declared_symbols,
     read_scalar,
     read_tensor,
     read_vector,
     symbols_in,
 )
-from derive.reading.names import CONSTANTS
 from derive.results.result import Result
 
 
@@ -93,13 +93,7 @@ class Problem(System, NamedResults):
         names = as_list(coordinates)
         check_count("coordinates", len(names), MOST_COORDINATES)
         given = (names, diffusion, walls, drift, tangent, start, push, mobility, period)
-        declared = [
-            name for name in (*names, *(parameters or ()), *(latex or ())) if isinstance(name, str)
-        ]
-        known = {
-            name: Symbol(name) for name in declared if name.isidentifier() and name not in CONSTANTS
-        }
-        known |= {x.name: x for x in symbols_in(given)}
+        known = declared_symbols((*names, *(parameters or ()), *(latex or ())), given)
         x = tuple(read_scalar(x_i, "coordinates", known) for x_i in names)
         if not x or not all(x_i.is_Symbol for x_i in x):
             raise InputError(f"coordinates must be names, such as x and y, not {list(x)}.")

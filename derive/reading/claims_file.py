@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from derive.errors import InputError
+from derive.reading import limits
 from derive.reading.entries import as_list
 from derive.reading.toml_file import read_toml, with_known_keys
 
@@ -15,6 +15,8 @@ REQUIRED = ("id", "result", "formula")
 
 @dataclass(frozen=True)
 class Claim:
+    """One [[claim]] table."""
+
     id: str
     result: str
     formula: str
@@ -27,6 +29,8 @@ def load_claims(path: str | PathLike[str]) -> list[Claim]:
         tables = as_list(read_toml(Path(path), ["claim"]).get("claim", []))
         if not tables or not all(isinstance(table, dict) for table in tables):
             raise InputError("there is no [[claim]] table.")
+        if len(tables) > limits.CLAIMS:
+            raise InputError(f"it has {len(tables)} claims, beyond the limit of {limits.CLAIMS}.")
         claims = [_claim(table, number) for number, table in enumerate(tables, 1)]
         if twice := [id for id, n in Counter(claim.id for claim in claims).items() if n > 1]:
             raise InputError(f"two claims have the id {twice[0]}.")
@@ -35,7 +39,7 @@ def load_claims(path: str | PathLike[str]) -> list[Claim]:
     return claims
 
 
-def _claim(table: dict[str, Any], number: int) -> Claim:
+def _claim(table: dict[str, object], number: int) -> Claim:
     try:
         table = with_known_keys(table, (*REQUIRED, "assume"))
         id, result, formula = (_text(table.get(key, ""), key) for key in REQUIRED)
@@ -48,7 +52,7 @@ def _claim(table: dict[str, Any], number: int) -> Claim:
         raise InputError(f"claim {table.get('id') or f'number {number}'}: {error}") from None
 
 
-def _text(value: Any, key: str) -> str:
+def _text(value: object, key: str) -> str:
     if isinstance(value, list) and key == "formula":
         return f"[{', '.join(_text(x, key) for x in value)}]"
     if isinstance(value, bool) or not isinstance(value, str | int):

@@ -1,23 +1,44 @@
 """Numbers, formulas, vectors and tensors as people pass them, made exact SymPy."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from numbers import Number
 from typing import Any
 
-from sympy import Expr, Float, ImmutableMatrix, MatrixBase, Rational, S, Symbol, diag, eye
+from sympy import (
+    Expr,
+    Float,
+    ImmutableMatrix,
+    Integral,
+    MatrixBase,
+    Rational,
+    S,
+    Sum,
+    Symbol,
+    diag,
+    eye,
+)
 
 from derive.errors import InputError
+from derive.reading import limits
+from derive.reading.calls import names_used_as_symbols
 from derive.reading.formula import read_formula
+from derive.reading.functions import RESERVED
+from derive.reading.names import CONSTANTS, NOT_FINITE, canonical
 
 
 def read_scalar(value: Any, key: str, symbols: Mapping[str, Symbol] | None = None) -> Expr:
-    """One finite, real number or formula. A decimal is the rational that it spells."""
+    """One finite, real number or formula. A decimal is the rational that it spells.
+
+    The names of `symbols` are declared: they mean those symbols wherever they stand.
+    """
     if isinstance(value, str):
         try:
-            value = substitute_by_name(read_formula(value), symbols or {})
+            value = read_formula(value, declared=symbols)
         except InputError as error:
             raise InputError(f"{key}: {error}") from error
+        if value.has(Integral, Sum):
+            raise InputError(f"{key} cannot hold an integral or a sum. Work it out.")
     elif hasattr(value, "item") and getattr(value, "ndim", None) == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Expr | Number) or is_list(value):
@@ -85,6 +106,23 @@ def symbols_in(values: Any) -> set[Symbol]:
     if hasattr(values, "free_symbols"):
         return set(values.free_symbols)
     return set().union(*map(symbols_in, values)) if is_list(values) else set()
+
+
+def declared_symbols(names: Iterable[object], formulas: object) -> dict[str, Symbol]:
+    """The symbols that a problem declares: by their `names`, or by plain use in its `formulas`."""
+    texts = [name for name in names if isinstance(name, str)]
+    found = {x for x in map(canonical, texts) if x.isidentifier() and x not in CONSTANTS}
+    found |= names_used_as_symbols(set(_texts_in(formulas)))
+    plain = {name: Symbol(name) for name in found - RESERVED - NOT_FINITE}
+    return plain | {x.name: x for x in symbols_in(formulas)}
+
+
+def _texts_in(values: object) -> Iterator[str]:
+    if isinstance(values, str) and len(values) <= limits.LENGTH:
+        yield values
+    elif isinstance(values, list | tuple):
+        for value in values:
+            yield from _texts_in(value)
 
 
 def format_value(value: Expr) -> str:

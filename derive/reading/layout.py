@@ -5,26 +5,38 @@ Layout is overwritten with spaces, never cut, so that columns in messages stay t
 
 import re
 
-from derive.reading.place import stopped
+from derive.reading.dialect import COMMENT, Dialect, dialect_of
+from derive.reading.place import error_at
 
 _ENVIRONMENT = r"(?:equation|align|aligned|eqnarray|gather|gathered|multline|split|displaymath)\*?"
 _LAYOUT = re.compile(
     rf"""(?P<rows>\\\\)(?:\[\s*-?[\d.]+\s*[a-z]{{2}}\s*\])?
     | (?<![\w)\\])%[^\n]*
     | \\(?:begin|end)\{{{_ENVIRONMENT}\}}
-    | \\(?:label|tag\*?|hspace\*?)\{{[^{{}}]*\}}
+    | \\(?:label|tag\*?|[hv]space\*?|[hv]?phantom|(?:text)?color)
+      \s*\{{(?:[^{{}}]|\{{[^{{}}]*\}})*\}}
+    | \\m?kern\s*-?[\d.]+\s*[a-z]{{2}} | \{{\}}(?=\s*(?:[-+=&]|\\times|\\cdot)) | (?<=[-+=&])\{{\}}
     | \\(?:left|right)\s*\.
-    | \\(?:left|right)(?![a-zA-Z]|\s*\|)
-    | \\(?:[bB]igg?[lrm]?|q?quad|nonumber|notag|(?:display|text)style|limits)(?![a-zA-Z])
-    | (?<!\{{)\\,(?!\}}) | \\[;:!\s\[\]()] | [$~\u200b\ufeff]
+    | \\(?:left|right|middle)(?![a-zA-Z]|\s*\|)
+    | \\(?:[bB]igg?[lrm]?|q?quad|nonumber|notag|(?:no)?limits)(?![a-zA-Z])
+    | \\(?:display|text|script)style(?![a-zA-Z])
+    | \\(?:boxed|smash|ensuremath|mathstrut|(?:allow|display)break|(?:thin|en)space)(?![a-zA-Z])
+    | (?<!\{{)\\,(?!\}}) | \\[;:!>\s\[\]()] | [$~\u200b\ufeff]
     """,
     re.VERBOSE,
 )
+# \left\{ \begin{array} ... \end{array} \right. is a list of cases.
+_ARRAY_OF_CASES = re.compile(
+    r"(\\left\s*\\\{\s*\\begin\{array\}\{[lcr ]*\})((?:(?!\{array\}).)*)\\end\{array\}"
+    r"(?=\s*\\right\s*\.)",
+    re.DOTALL,
+)
+_MATLAB_CONTINUATION = re.compile(r"\.\.\.(?=[^\S\n]*\n)")
 _BRACES = r"\{[^{}]*\}"
 _RAISED_FIRST = re.compile(rf"(\^(?:[0-9O]|{_BRACES}))(_(?:{_BRACES}|[^\W_](?!\w)))")
 _RELATION = re.compile(
-    r"(?P<open>\{|\\begin\{cases\})|(?P<close>\}|\\end\{cases\})"
-    r"|(?P<relation>(?<![<>!=]):?=(?!=)|->|[→≈∼]|\\(?:simeq|sim|approx|equiv|to|rightarrow)(?![a-zA-Z]))"
+    r"(?P<open>\{|\\begin\{d?cases\})|(?P<close>\}|\\end\{d?cases\})|(?P<clause>\s(?:where|for|if)\s)"
+    r"|(?P<relation>(?<![<>!=~]):?=(?!=)|->|[→≈∼]|\\(?:simeq|sim|approx|equiv|to|rightarrow)(?![a-zA-Z]))"
 )
 _ARROW = r"(?:\\to|\\rightarrow|->|→)"
 _LIMIT = re.compile(rf"\(\s*t\s*{_ARROW}\s*(\\infty|∞|oo|0)\s*\)")
@@ -36,15 +48,29 @@ _DECORATION = re.compile(
 _QUANTITY = re.compile(r"\s*\\?[^\W\d]\w*\s*(?:\([\w\s,;\\]*\))?\s*")
 
 
-def is_latex(text: str) -> bool:
-    return any(mark in text for mark in "\\{$")
-
-
 def without_layout(text: str) -> str:
-    if is_latex(text):
-        text = _LAYOUT.sub(lambda m: (m["rows"] or "").ljust(len(m[0])), text)
+    """The text with all that does not change its value blanked out."""
+    dialect = dialect_of(text)
+    if dialect is Dialect.LATEX:
+        text = _ARRAY_OF_CASES.sub(
+            lambda m: blank(m[1], r"\begin{cases}") + m[2] + r"\end{cases}", text
+        )
+        text = _LAYOUT.sub(lambda m: blank(m[0], m["rows"] or ""), text)
+    else:
+        marks = COMMENT if dialect is Dialect.MATHEMATICA else _MATLAB_CONTINUATION
+        text = marks.sub(lambda m: blank(m[0]), text)
     text = _RAISED_FIRST.sub(r"\2\1", text)  # D^2_A is D_A^2.
     return text.replace("\ufeff", " ").replace("\u200b", " ")
+
+
+def blank(text: str, start: str = "") -> str:
+    """As many spaces as the text has characters, with its line ends kept, after `start`."""
+    return start + re.sub(r"[^\n]", " ", text[len(start) :])
+
+
+def only(text: str, start: int, end: int) -> str:
+    """A part of the text, at the line and column that it has in the whole."""
+    return blank(text[:start]) + text[start:end]
 
 
 def sides(original: str) -> tuple[str, str, str | None]:
@@ -55,11 +81,13 @@ def sides(original: str) -> tuple[str, str, str | None]:
         limit = "0" if found[1] == "0" else "∞"
     depth = 0
     for mark in _RELATION.finditer(text):
+        if mark["clause"] and depth == 0:
+            break
         depth += bool(mark["open"]) - bool(mark["close"])
         if mark["relation"] and depth == 0:
             left = text[: mark.start()]
             if not _QUANTITY.fullmatch(_DECORATION.sub(" ", left).strip()):
                 # Dropping the 2 of "2c(t) = ..." would change the claim.
-                raise stopped(original, mark.start(), "the left-hand side must be just a name")
-            return left.strip(), " " * mark.end() + text[mark.end() :], limit
+                raise error_at(original, mark.start(), "the left-hand side must be just a name")
+            return left.strip(), only(text, mark.end(), len(text)), limit
     return "", text, limit

@@ -11,10 +11,13 @@ NESTING = 60
 EXPONENT = 1000
 DIGITS = 1000
 ARGUMENT = 10**9
-BESSEL = 100
+SPECIAL = 100  # A number in a Bessel function, or the order of a gamma function.
+GAMMA = 400
 ARGUMENTS = 20
 NUMERIC_NESTING = 8
 FILE_BYTES = 1_000_000
+CLAIMS = 1000
+ASSUMPTIONS = 100
 SECONDS = 10  # For whatever else SymPy finds hard.
 
 
@@ -53,9 +56,12 @@ def check_argument(argument: Expr) -> None:
             check_power(logarithm.args[0], term.as_coeff_Mul()[0])
 
 
-def check_bessel(arguments: Sequence[Expr]) -> None:
-    if any(x.is_number and abs(x.evalf(5)) > BESSEL for x in arguments):
-        raise InputError(f"a number in a Bessel function is beyond the limit of {BESSEL}")
+def check_special(name: str, arguments: Sequence[Expr]) -> None:
+    """SymPy works these functions out, as long sums or products, at whole numbers."""
+    limit = GAMMA if name == "gamma" else SPECIAL
+    checked = arguments if name.startswith("bessel") or name == "gamma" else arguments[:-1]
+    if any(x.is_number and abs(x.evalf(5)) > limit for x in checked):
+        raise InputError(f"a number in {name} is beyond the limit of {limit}")
 
 
 def check_outcome(x: Expr) -> None:

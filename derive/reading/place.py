@@ -3,7 +3,8 @@
 from derive.errors import InputError
 
 
-def stopped(text: str, position: int, cause: str) -> InputError:
+def error_at(text: str, position: int, cause: str) -> InputError:
+    """An error that quotes the text round a position."""
     line = text.count("\n", 0, position) + 1
     column = position - text.rfind("\n", 0, position)
     place = f"line {line}, column {column}" if "\n" in text.strip() else f"column {column}"

@@ -1,234 +1,176 @@
-"""Plain text or LaTeX, cut into the tokens of one grammar."""
+"""A formula in any dialect, cut into the tokens of one grammar."""
 
 import re
 import unicodedata
-from collections.abc import Mapping
 
 from lark import Token
 
-from derive.errors import InputError, suggestion
-from derive.reading import limits
-from derive.reading.functions import FUNCTIONS, SEVERAL_ARGUMENTS
-from derive.reading.names import LETTER_COMMANDS, Names, canonical
-from derive.reading.place import decimal_comma, stopped
+from derive.errors import InputError
+from derive.reading.dialect import Dialect
+from derive.reading.names import FONT, FONT_SWITCH, canonical
+from derive.reading.number_tokens import emit_number
+from derive.reading.place import error_at
+from derive.reading.stream import ENDS_A_VALUE, TokenStream
+from derive.reading.word_tokens import emit_word
+from derive.reading.words import ALNUM, GROUP, LETTER, read_word
 
 _SIGNS = {
     "PLUS": "+",
     "MINUS": "- − – ‐ ‑",
-    "TIMES": r"* · ⋅ × ∗ \cdot \times \ast",
-    "OVER": r"/ ÷ ⁄ \div",
-    "POWER": "^ **",
-    "RELATION": r"< > <= >= = == != ≤ ≥ ≠ \le \leq \leqslant \ge \geq \geqslant \lt \gt \ne \neq",
-    "AND": r"and ∧ \land \wedge",
+    "TIMES": r"* .* · ⋅ × ∗ \cdot \times \ast",
+    "SLASH": r"/ ./ ÷ ⁄ \div",
+    "POWER": "^ ** .^",
+    "RELATION": r"< > <= >= = == != ~= ≤ ≥ ≠ "
+    r"\le \leq \leqslant \ge \geq \geqslant \lt \gt \ne \neq",
+    "AND": r"&& ∧ \land \wedge",
+    "OR": r"∨ \lor \vee",
     "OPEN": r"( [ { \{ \left| \lvert",
     "CLOSE": r") ] } \} \right| \rvert",
-    "FRAC": r"\frac \tfrac \dfrac \cfrac \fr",
+    "FRAC": r"\frac \tfrac \dfrac \cfrac \nicefrac \fr",
+    "OVER": r"\over",
     "ROOT": r"\sqrt √",
     "COMMA": ",",
+    "INFINITY": r"∞ \infty",
 }
 _KIND = {sign: kind for kind, signs in _SIGNS.items() for sign in signs.split()}
-_PARTNER = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|"}
-_ENDS_A_VALUE = {"NUMBER", "NAME", "CLOSE", "END"}
-
-_LETTER = r"(?:(?![⁰¹²³⁴-⁹₀-₉¼-¾])[^\W\d_])"
-_ALNUM = rf"(?:{_LETTER}|[0-9₀-₉])"
-_GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _SPACE = re.compile(r"\s*")
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][-+−]?[0-9]))?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")
-_WORD = re.compile(rf"{_LETTER}{_ALNUM}*")
-_STYLED = re.compile(
-    r"\\(?:math[a-z]+|text[a-z]*|operatorname|boldsymbol|bm)\s*\{\s*(\\?[^\W\d_](?:\w|\\_)*)\s*\}"
-)
-_BRACED = re.compile(r"\{\s*(\\?[^\W\d_]+)\s*\}(?=\s*_)")
+_MATHEMATICA_NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:``?[0-9.]*)?(?:\*\^([-+]?[0-9]+))?")
 _COMMAND = re.compile(r"\\(?:left|right)\s*\||\\[a-zA-Z]+|\\.", re.DOTALL)
-_SUBSCRIPT = re.compile(rf"\s*_\s*(?:{_GROUP}|\\(?:math|text)[a-z]*{_GROUP}|\\[a-zA-Z]+|{_ALNUM}+)")
+_FONT_OF_A_GROUP = re.compile(rf"\\(?:math(?!op)[a-z]+|boldsymbol|bm)(?=\s*\{{)|{FONT_SWITCH}")
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{([pb]?matrix|smallmatrix|d?cases|array)\}(\{[lcr ]+\})?")
+_OPERATOR = re.compile(r"\\(int|sum)(?![a-zA-Z])\s*(_)?")
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴-⁹]+")
-_DECIMAL_COMMA = re.compile(r"(?:,|\{,\})[0-9]+")
-_LETTER_AS_TIMES = re.compile(r"\s*[xX]\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴-⁹])")
 _PUNCTUATION = re.compile(r"[.,;](?:\s|\\\\|\\end\{array\})*\Z|[.,;](?=\s*(?:&|\\\\|\\end))")
-_MOST_TOKEN = 200
+_UPRIGHT_D = rf"(?:{FONT}\s*(?:\{{\s*d\s*\}}|d)|\{{\s*\\rm\s+d\s*\}}|\\dd\b)"
+_DIFFERENTIAL = re.compile(rf"({_UPRIGHT_D}|d)\s*(?=\\?{LETTER})")
+_D = rf"(?:{_UPRIGHT_D}|(?:\\rm\s+)?d)"
+_VARIABLE = rf"\s*(?:\\[a-zA-Z]+|{LETTER})(?:_(?:{GROUP}|\w))?(?:\^(?:{GROUP}|\w))?\s*"
+_DERIVATIVE = re.compile(
+    rf"\\[dtc]?frac\s*\{{\s*(?:{_D}(?!_)(?:[^{{}}]|{GROUP})*\}}\s*\{{\s*{_D}{_VARIABLE}\}}"
+    rf"|\\(?P<step>[dD]elta){_VARIABLE}\}}\s*\{{\s*\\(?P=step){_VARIABLE}\}})"
+    rf"|\{{\s*{_D}(?:\^\d)?(?:{_VARIABLE})?\\over\s*{_D}{_VARIABLE}\}}"
+    rf"|{_UPRIGHT_D}(?:{_VARIABLE})?/\s*{_UPRIGHT_D}"
+    rf"|d(?:\^?\d)?(?:\\?{LETTER}+)?\s*/\s*(?P<plain>d[a-z])(?!{ALNUM}|_)|\\partial(?![a-zA-Z])|∂"
+)
 
 
-class Lexer:
-    """Cutting depends on context: `|` opens or closes, and TeX takes `12` as two arguments."""
+def tokenize(stream: TokenStream) -> list[Token]:
+    """Cut all of the stream's text into tokens."""
+    while stream.skip(_SPACE) and stream.at < len(stream.text):
+        try:
+            _next_token(stream)
+        except InputError as error:
+            raise error_at(stream.text, stream.at, str(error)) from None
+    if stream.open:
+        place = stream.open[-1].start_pos or 0
+        raise error_at(stream.text, place, f"{stream.open[-1]} is never closed")
+    return stream.tokens
 
-    def __init__(self, text: str, latex: bool, names: Names, spellings: Mapping[str, str]) -> None:
-        self.text, self.latex, self.names = text, latex, names
-        self.spellings = sorted(spellings.items(), key=lambda pair: -len(pair[0]))
-        self.at = 0
-        self.tokens: list[Token] = []
-        self.open: list[Token] = []
-        # How many TeX arguments are still owed, at each depth of brackets.
-        self.owed = [0]
 
-    def run(self) -> list[Token]:
-        while self.skip(_SPACE) and self.at < len(self.text):
-            self.next_token()
-        if self.open:
-            self.at = self.open[-1].start_pos or 0
-            raise self.error(f"{self.open[-1]} is never closed")
-        return self.tokens
+def _next_token(stream: TokenStream) -> None:
+    _refuse_derivative(stream)
+    if (
+        stream.integrals
+        and (found := stream.match(_DIFFERENTIAL))
+        and _is_differential(stream, found)
+    ):
+        stream.integrals -= 1
+        return stream.emit("DIFFERENTIAL", "d", found.end())
+    for pattern, name in stream.spellings:
+        if found := stream.match(pattern):
+            return stream.emit("NAME", name, found.end())
+    found = stream.match(_MATHEMATICA_NUMBER) if stream.dialect is Dialect.MATHEMATICA else None
+    if found and (found[2] or "`" in found[0]):
+        return stream.emit("NUMBER", f"{found[1].rstrip('.')}e{found[2] or 0}", found.end())
+    if found := stream.match(_NUMBER):
+        return emit_number(stream, found)
+    if found := stream.match(_SUPERSCRIPT):
+        exponent = unicodedata.normalize("NFKC", found[0]).replace("−", "-")
+        stream.emit("POWER", "^", stream.at)
+        return stream.emit("NUMBER", exponent, found.end())
+    if word := read_word(stream.text, stream.at):
+        return emit_word(stream, word)
+    if found := stream.match(_ENVIRONMENT):
+        return _emit_environment(stream, found)
+    if found := stream.match(_OPERATOR):
+        return _emit_operator(stream, found)
+    if stream.skip(_PUNCTUATION) or stream.skip(_FONT_OF_A_GROUP):
+        return None
+    if found := stream.match(_COMMAND):
+        return _emit_sign(stream, found[0])
+    pair = stream.text[stream.at : stream.at + 2]
+    return _emit_sign(
+        stream, pair if pair in _KIND and not (stream.latex and "&" in pair) else pair[0]
+    )
 
-    def next_token(self) -> None:
-        for spelling, name in self.spellings:
-            end = self.at + len(spelling)
-            runs_on = re.match(r"\d[\d.]|[a-zA-Z][a-zA-Z]|._", self.text[end - 1 : end + 1])
-            if self.text.startswith(spelling, self.at) and not runs_on:
-                return self.emit("NAME", name, end)
-        if found := self.match(_NUMBER):
-            return self.number(found)
-        if found := self.match(_SUPERSCRIPT):
-            exponent = unicodedata.normalize("NFKC", found[0]).replace("−", "-")
-            self.emit("POWER", "^", self.at)
-            return self.emit("NUMBER", exponent, found.end())
-        if found := self.match(_STYLED) or self.match(_BRACED):
-            return self.word(canonical(found[1]), found.end(), may_split=False)
-        if found := self.match(_WORD):
-            return self.word(found[0], found.end(), may_split=self.latex)
-        if found := self.match(_ENVIRONMENT):
-            return self.environment(found)
-        if self.skip(_PUNCTUATION):
-            return None
-        if found := self.match(_COMMAND):
-            if found[0] not in _KIND and found[0][1:] in {*LETTER_COMMANDS, *FUNCTIONS}:
-                return self.word(found[0][1:], found.end(), may_split=False)
-            return self.sign(found[0])
-        pair = self.text[self.at : self.at + 2]
-        return self.sign(pair if pair in _KIND else pair[0])
 
-    def number(self, found: re.Match[str]) -> None:
-        if self.owed[-1]:
-            return self.emit("NUMBER", found[0][0], self.at + 1)
-        if (comma := _DECIMAL_COMMA.match(self.text, found.end())) and not self.in_list():
-            raise self.error(decimal_comma(found[0] + comma[0]))
-        if _LETTER_AS_TIMES.match(self.text, found.end()):
-            raise self.error(f"the x is ambiguous. Write {found[0]}*10^..., or {found[0]}*x*10^...")
-        previous = [token.type for token in self.tokens[-2:]]
-        if previous[-1:] == ["POWER"] or previous == ["POWER", "MINUS"]:
-            unbraced = self.text[: self.at].rstrip().endswith("^") and len(found[0]) > 1
-            if unbraced if self.latex else _WORD.match(self.text, found.end()):
-                raise self.error("it is ambiguous where this exponent ends. Put it in brackets")
-        # Python's "2." is a number, and a full stop after it changes nothing.
-        dot = re.match(r"\.(?![.\w])", self.text[found.end() : found.end() + 2])
-        whole = bool(dot) and found[0].isdigit()
-        return self.emit("NUMBER", found[0].replace("−", "-"), found.end() + whole)
-
-    def word(self, stem: str, end: int, may_split: bool) -> None:
-        if self.in_environment("cases") and stem in ("for", "if", "otherwise"):
-            return self.emit("NAME", "True", end) if stem == "otherwise" else self.move(end)
-        if stem == "and":
-            return self.emit("AND", stem, end)
-        if stem in FUNCTIONS and not self.is_known(stem) and self.text[end : end + 1] != "_":
-            return self.emit("FUNCTION", stem, end)
-        subscripts = ""
-        while found := _SUBSCRIPT.match(self.text, end + len(subscripts)):
-            subscripts += found[0]
-        name = canonical(stem + subscripts)
-        if self.owed[-1] and may_split:
-            return self.emit("NAME", canonical(stem[0]), self.at + 1)
-        if self.latex and not self.names.open and not self.is_known(name):
-            # TeX's own reading, where the whole is no name: "ab" is a b, and "D_At" is D_A t.
-            if may_split and len(stem) > 1 and self.is_known(canonical(stem[0])):
-                return self.emit("NAME", canonical(stem[0]), self.at + 1)
-            if re.match(rf"_{_ALNUM}", subscripts) and self.is_known(
-                first := canonical(stem + subscripts[:2])
-            ) and not subscripts[2:3].isdigit():  # fmt: skip
-                return self.emit("NAME", first, end + 2)
-        if not re.fullmatch(r"\w+", name):
-            raise self.error(f"{stem + subscripts} is not a name")
-        if not self.is_known(name):
-            self.refuse_unknown_function(stem, subscripts, end)
-        return self.emit("NAME", name, end + len(subscripts))
-
-    def refuse_unknown_function(self, stem: str, subscripts: str, end: int) -> None:
-        if stem in ("log2", "log10") or (stem in ("log", "ln") and subscripts):
-            raise self.error("logarithms are natural. For the base b, write log(x)/log(b)")
-        if not self.latex and len(stem) > 1 and self.text.startswith(("(", "["), end):
-            raise self.error(
-                f"{stem} is not a known function.{suggestion(stem, FUNCTIONS)} "
-                f"For a product, write {stem}*(...)"
+def _refuse_derivative(stream: TokenStream) -> None:
+    if stream.text[stream.at] in "\\{d∂" and (found := stream.match(_DERIVATIVE)):
+        declared = found["plain"] or found["step"] or canonical(found[0].rpartition("{")[2])
+        if declared not in stream.names:
+            raise InputError(
+                "this is a derivative, which a formula cannot hold. Work it out; or for a "
+                "quotient of products, write * between the factors"
             )
 
-    def environment(self, found: re.Match[str]) -> None:
-        kind = "cases" if "cases" in found[2] else "matrix"
-        end = found.end() if found[2] == "array" else found.end(2) + 1
-        if found[1] == "begin":
-            # An array only aligns lines, unless it stands in brackets.
-            if found[2] == "array" and not (self.tokens and self.tokens[-1].type == "OPEN"):
-                return self.move(end)
-            return self.emit("BEGIN", kind, end)
-        if not self.in_environment(kind):
-            if found[2] == "array":
-                return self.move(end)
-            raise self.error(f"{found[0]} closes nothing")
-        if self.tokens[-1].type == "ROW":
-            self.tokens.pop()
-        return self.emit("END", kind, end)
 
-    def sign(self, sign: str) -> None:
-        end = self.at + len(sign)
-        sign = "".join(sign.split())
-        if sign in ("&", "\\\\"):
-            if self.in_environment("cases") or self.in_environment("matrix"):
-                return self.emit("CELL" if sign == "&" else "ROW", sign, end)
-            return self.move(end) if self.latex else self.emit("AND", sign, end)
-        if sign in ("|", r"\vert"):
-            closes = self.open[-1:] == ["|"] and self.tokens[-1].type in _ENDS_A_VALUE
-            return self.emit("CLOSE" if closes else "OPEN", "|", end)
-        if sign not in _KIND:
-            raise self.error(f"{sign} is not something that a formula can hold")
-        kind = _KIND[sign]
-        if sign.endswith(("|", "vert")):
-            sign = "|"
-        if kind == "ROOT" and (index := re.match(r"\s*\[\s*([1-9])\s*\]", self.text[end:])):
-            sign, end = index[1], end + index.end()
-        self.emit(kind, sign, end)
-        self.owed[-1] += {"FRAC": 2, "ROOT": self.latex}.get(kind, 0)
-        return None
+def _is_differential(stream: TokenStream, found: re.Match[str]) -> bool:
+    word = read_word(stream.text, stream.at)
+    return found[1] != "d" or not ("d" in stream.names or (word and word.names[0] in stream.names))
 
-    def emit(self, kind: str, value: str, end: int) -> None:
-        if len(value) > (limits.DIGITS if kind == "NUMBER" else _MOST_TOKEN):
-            raise self.error("this number or name is beyond the limit on length")
-        token = Token(kind, value, start_pos=self.at)
-        if kind in ("CLOSE", "END"):
-            opening = self.open.pop() if self.open else None
-            if opening is None or _PARTNER.get(opening, opening) != value:
-                raise self.error(f"{value} closes {f'a {opening}' if opening else 'nothing'}")
-            self.owed.pop()
-        elif self.owed[-1] and kind in ("NUMBER", "NAME", "OPEN"):
-            self.owed[-1] -= 1
-        if kind in ("OPEN", "BEGIN"):
-            self.open.append(token)
-            self.owed.append(0)
-            if len(self.open) > limits.NESTING:
-                raise self.error(f"brackets are nested beyond the limit of {limits.NESTING}")
-        self.tokens.append(token)
-        self.move(end)
 
-    def in_list(self) -> bool:
-        """Whether commas separate things here, as in [1,2] or max(0,1)."""
-        if not self.open:
-            return False
-        before = self.text[: self.open[-1].start_pos].rstrip()
-        return (self.open[-1] == "[" and not self.latex) or before.endswith(SEVERAL_ARGUMENTS)
+def _emit_operator(stream: TokenStream, found: re.Match[str]) -> None:
+    if not found[2]:
+        raise InputError(rf"\{found[1]} needs both its limits")
+    stream.integrals += found[1] == "int"
+    stream.emit("OPERATOR", found[1], found.end())
+    stream.owed[-1] += 2
 
-    def in_environment(self, kind: str) -> bool:
-        return self.open[-1:] == [kind]
 
-    def is_known(self, name: str) -> bool:
-        return self.names.known(name) is not None
+def _emit_environment(stream: TokenStream, found: re.Match[str]) -> None:
+    kind = "cases" if "cases" in found[2] else "matrix"
+    end = found.end() if found[2] == "array" else found.end(2) + 1
+    if found[1] == "begin":
+        # An array only aligns lines, unless it stands in brackets.
+        if found[2] == "array" and not stream.is_after("OPEN"):
+            return stream.move(end)
+        return stream.emit("BEGIN", kind, end)
+    if not stream.in_environment(kind):
+        if found[2] == "array":
+            return stream.move(end)
+        raise InputError(f"{found[0]} closes nothing")
+    if stream.is_after("ROW"):
+        stream.tokens.pop()
+    return stream.emit("END", kind, end)
 
-    def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
-        return pattern.match(self.text, self.at)
 
-    def skip(self, pattern: re.Pattern[str]) -> bool:
-        if found := self.match(pattern):
-            self.move(found.end())
-        return bool(found)
-
-    def move(self, end: int) -> None:
-        self.at = end
-
-    def error(self, cause: str) -> InputError:
-        return stopped(self.text, self.at, cause)
+def _emit_sign(stream: TokenStream, sign: str) -> None:
+    end = stream.at + len(sign)
+    sign = "".join(sign.split())
+    if sign in ("&", "\\\\"):
+        if stream.in_environment("cases") or stream.in_environment("matrix"):
+            is_repeated = sign == "&" and stream.is_after("CELL") and stream.in_environment("cases")
+            kind = "CELL" if sign == "&" else "ROW"
+            return stream.move(end) if is_repeated else stream.emit(kind, sign, end)
+        return stream.move(end) if stream.latex else stream.emit("AND", sign, end)
+    if sign == ";" and stream.has_rows and stream.open[-1:] == ["["]:
+        return stream.emit("SEMICOLON", sign, end)
+    if sign in ("|", r"\vert"):
+        after_value = bool(stream.tokens) and stream.tokens[-1].type in ENDS_A_VALUE
+        is_double = stream.text.startswith("|", end)
+        is_or = is_double or (stream.is_after("CLOSE") and stream.text[end : end + 2] == " (")
+        if after_value and is_or and "|" not in stream.open and stream.is_in_condition():
+            return stream.emit("OR", sign, end + is_double)
+        closes = stream.open[-1:] == ["|"] and after_value
+        return stream.emit("CLOSE" if closes else "OPEN", "|", end)
+    if sign not in _KIND:
+        raise InputError(f"{sign} is not something that a formula can hold")
+    kind = _KIND[sign]
+    if sign.endswith(("|", "vert")):
+        sign = "|"
+    if kind == "ROOT" and (index := re.match(r"\s*\[\s*([1-9])\s*\]", stream.text[end : end + 40])):
+        sign, end = index[1], end + index.end()
+    stream.emit(kind, sign, end)
+    stream.owed[-1] += {"FRAC": 2, "ROOT": stream.latex}.get(kind, 0)
+    return None

@@ -1,6 +1,5 @@
 """TOML files as people save them: any Unicode encoding, any line ends, keys in any case."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Collection, Mapping
@@ -10,32 +9,49 @@ from typing import Any
 from derive.errors import InputError, suggestion
 from derive.reading import limits
 from derive.reading.place import decimal_comma
+from derive.reading.text_file import UNKNOWN, read_text_file
 
 VERSION = 1
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_PIECE = re.compile(
-    r"""(?P<kept>\#[^\n]*|'''.*?'''|'[^'\n]*')
-    | \"\"\"(?P<long>.*?)\"\"\" | "(?P<short>(?:[^"\\\n]|\\.)*)" | [“„‘](?P<curly>[^"“”‘’\n]*)[”“’]
-    | (?P<key>^[^\S\n]*[^\W\d][\w{}]*)(?=[^\S\n]*=)
-    | (?P<minus>[−–]) | (?P<space>[^\S\n]) | (?<![\w.])(?P<point>\.\d)
+_COMMENT_OR_STRING = r"""
+    (?P<kept> \#[^\n]* | '''.*?'{3,5} | '[^'\n]*' )
+    | \"\"\"(?P<long>(?:[^"\\]|\\.|"{1,2}(?!"))*"{0,2})\"\"\" | "(?P<short>(?:[^"\\\n]|\\.)*)"
+"""
+_STRINGS = re.compile(_COMMENT_OR_STRING, re.VERBOSE | re.DOTALL)
+_SLIPS = re.compile(
+    _COMMENT_OR_STRING
+    + r"""
+    | [“„‘](?P<curly>[^"“”‘’„\n]*)[”“’] | (?P<key>^[^\S\n]*[^\W\d][\w{}]*)(?=[^\S\n]*=)
+    | (?P<minus>[−–]) | (?P<space>[^\S\n]|\ufeff) | (?<![\w.])(?P<point>\.\d)
     | (?<=\d)(?P<stop>\.)(?![\w.])
     """,
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
 _FENCE = re.compile(r"^```(?:toml)?[^\S\n]*$", re.MULTILINE)  # Copied along from a web page.
-# A backslash that starts a LaTeX command: TOML would turn \frac and \tau into control codes.
-_LATEX = re.compile(r'(\\[\\"]|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}|\\[nrt](?![a-z])|\\\s*\n)|\\')
+_ESCAPE = re.compile(
+    r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[^\S\n]*\n|(?P<word>[bfnrt][a-zA-Z]*)|(?P<other>))'
+)
+# The commands that TOML would turn into a control code and a few letters.
+_LATEX_COMMAND = re.compile(
+    r"""(?:beta|big|bold|bar|begin|binom|box|breve|bullet|frac|frak|flat|forall|nabla|nonumber|notag
+    |nolimits|nicefrac|rho|right|rangle|rvert|rbrac|rfloor|rceil|tau|theta|tilde|times|text|tfrac
+    |tan|triangle|thinspace|tiny)[a-zA-Z]*|b[fm]|bot|fr|n[eiu]|n[egl]e?q|not|neg|r[lm]|t[lot]|top|tag
+    """,
+    re.VERBOSE,
+)
 
 
 def read_toml(path: Path, keys: Collection[str]) -> dict[str, Any]:
-    """The file's tables, with each decimal kept as its text so that no digit is lost."""
-    table = _parsed(_PIECE.sub(_mended, _FENCE.sub("", _decoded(path))))
+    """The file's tables, with each decimal kept as its text so that no digit is lost.
+
+    Valid TOML means what TOML says, but for a backslash that starts a LaTeX command. Only a file
+    that is not valid is repaired.
+    """
+    text = _read_text(path)
+    try:
+        table = _parse(_STRINGS.sub(_repair, text))
+    except InputError:
+        table = _parse(_SLIPS.sub(_repair, _FENCE.sub("", text)))
     if not table:
         raise InputError("the file is empty.")
     for key in [key for key in table if key.lower() == "version"]:
@@ -46,7 +62,7 @@ def read_toml(path: Path, keys: Collection[str]) -> dict[str, Any]:
     return with_known_keys(table, keys)
 
 
-def _parsed(text: str) -> dict[str, Any]:
+def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
     except RecursionError:
@@ -80,43 +96,35 @@ def with_known_keys(table: Mapping[str, Any], known: Collection[str]) -> dict[st
     return found
 
 
-def _decoded(path: Path) -> str:
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}.") from None
-    if len(data) > limits.FILE_BYTES:
-        raise InputError(f"the file is beyond the limit of {limits.FILE_BYTES} bytes.")
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), unmarked)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        # A legacy code page is harmless as long as its letters stand only in comments.
-        text = data.decode(encoding, "replace")
-        bare = _PIECE.sub(lambda piece: "" if piece[0][0] == "#" else piece[0], _with_lf(text))
-        if encoding != "utf-8" or "\ufffd" in bare:
-            line = data.count(b"\n", 0, error.start) + 1
+def _read_text(path: Path) -> str:
+    file = read_text_file(path, limits.FILE_BYTES)
+    # A legacy code page is harmless as long as its letters stand only in comments.
+    if not file.is_unicode:
+        bare = _SLIPS.sub(lambda piece: "" if piece[0][0] == "#" else piece[0], file.text)
+        if UNKNOWN in bare:
+            line = bare.count("\n", 0, bare.index(UNKNOWN)) + 1
             raise InputError(
-                f"line {line} is not {encoding.upper()} (byte {data[error.start]:#x}), and its "
-                "code page cannot be known. Save the file as UTF-8."
-            ) from None
-    return _with_lf(text.replace("\ufeff", "").rstrip("\x1a\0"))
+                f"line {line} is not UTF-8, and its code page cannot be known. "
+                "Save the file as UTF-8."
+            )
+    return file.text
 
 
-def _with_lf(text: str) -> str:
-    return re.sub(r"\r\n?", "\n", text)
-
-
-def _mended(piece: re.Match[str]) -> str:
-    """What a word processor or a habit of LaTeX changed, back as TOML has it."""
+def _repair(piece: re.Match[str]) -> str:
+    """Undo what a word processor or a habit of LaTeX did to one piece of a file."""
     kind = piece.lastgroup or ""
     text = piece[kind]
     if kind in ("long", "short", "curly"):
         quote = '"""' if kind == "long" else '"'
-        if any(found[1] is None for found in _LATEX.finditer(text)):
-            text = text.replace("\\", "\\\\")
+        if any(map(_is_latex, _ESCAPE.finditer(text))):
+            text = re.sub(
+                r"\\(.?)", lambda x: x[0] if x[1] == '"' else x[0].replace("\\", "\\\\"), text
+            )
         return quote + text + quote
-    mended = {"key": f'"{text.strip()}"', "point": f"0{text}", "stop": ".0"}
-    return (mended | {"minus": "-", "space": " "}).get(kind, text)
+    repaired = {"key": f'"{text.strip()}"', "point": f"0{text}", "stop": ".0"}
+    return (repaired | {"minus": "-", "space": " "}).get(kind, text)
+
+
+def _is_latex(escape: re.Match[str]) -> bool:
+    """Whether a backslash is no escape of TOML's, or starts a command such as frac or tau."""
+    return escape["other"] is not None or bool(_LATEX_COMMAND.fullmatch(escape["word"] or ""))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import prod
 
-from sympy import Basic, Expr, ImmutableMatrix, MatrixBase
+from sympy import Basic, Expr, ImmutableMatrix, Integral, MatrixBase, Sum
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -15,7 +15,8 @@ from derive.model.system import System
 from derive.problems.catalogue import MEANINGS
 from derive.reading.entries import as_list, entries, is_list, read_scalar
 from derive.reading.formula import read_conditions, read_statement
-from derive.reading.grammar import as_value
+from derive.reading.limits import ASSUMPTIONS
+from derive.reading.values import as_scalar, as_value
 from derive.results.result import Result
 from derive.symbols import t
 from numerics.comparison.vocabulary import Vocabulary, problem_vocabulary, result_vocabulary
@@ -78,8 +79,10 @@ def read_claim_for(result: Result, formula: object, assume: object = ()) -> Clai
     """Read a formula for a derived result, whose own shorthands it may use."""
     if isinstance(formula, str):
         # The left side that we print may be more than a name, and is known to be right.
-        ours = result.latex().partition(" = ")[0] + " ="
-        formula = re.sub(f"(?m)^{re.escape(ours)}", " " * len(ours), formula, count=1)
+        for printed in (result.latex(), repr(result)):
+            ours = printed.partition(" = ")[0] + " ="
+            formula = re.sub(f"(?m)^{re.escape(ours)}", " " * len(ours), formula, count=1)
+        formula = formula.rstrip().removesuffix("\n".join(result.notes))
     return _read(result.name, result.shape, result_vocabulary(result), formula, assume)
 
 
@@ -99,7 +102,11 @@ def result_shape(problem: System, name: str) -> Shape:
 
 def read_assumptions(assume: object, words: Vocabulary) -> Iterator[Boolean]:
     """Read one condition or a list of them, as text or SymPy."""
-    for given in as_list(assume):
+    if len(conditions := as_list(assume)) > ASSUMPTIONS:
+        raise InputError(
+            f"assume has {len(conditions)} entries, beyond the limit of {ASSUMPTIONS}."
+        )
+    for given in conditions:
         if isinstance(given, str):
             yield from read_conditions(given, words.symbols, words.spellings)
         elif isinstance(given, Relational):
@@ -123,16 +130,17 @@ def _read(
     name: str, shape: Shape, words: Vocabulary, formula: object, assume: object
 ) -> ClaimedFormula:
     left = ""
+    stated: tuple[Boolean, ...] = ()
     if isinstance(formula, str):
         statement = read_statement(formula, words.symbols, words.spellings)
-        left, value = statement.left, statement.right
+        left, value, stated = statement.left, statement.right, statement.conditions
         if statement.limit and statement.limit != _limit_of(name, statement.limit):
             raise InputError(
                 f"the formula is a limit for t → {statement.limit}, but {name} is not."
             )
     else:
-        value = _with_known_symbols(_as_sympy(formula), words)
-    value, assumptions = with_shape(value, shape, name), tuple(read_assumptions(assume, words))
+        value = _as_sympy(formula, words)
+    value, assumptions = with_shape(value, shape, name), (*stated, *read_assumptions(assume, words))
     is_rate = "dot" in left or left.startswith(("v", r"\mathbf{v}"))
     if name in _VELOCITIES and (_DISPLACEMENT.match(left) or (value.has(t) and not is_rate)):
         note = "The formula was read as a displacement, velocity × t."
@@ -147,16 +155,24 @@ def _limit_of(name: str, stated: str) -> str | None:
     return "0" if name == "A15" else stated if name in ("reflection", "wall_drift", "v_B") else None
 
 
-def _as_sympy(formula: object) -> Expr:
+def _as_sympy(formula: object, words: Vocabulary) -> Expr:
     if isinstance(formula, Result):
-        return formula.expr
+        return _with_known_symbols(formula.expr, words)
     if not is_list(formula):
-        return read_scalar(formula, "the formula")
+        return _read_entry(formula, words)
     # Each entry goes through our reader first: SymPy's matrices would run text as code.
     rows: Iterable[object] = (
         formula.tolist() if isinstance(formula, MatrixBase) else as_list(formula)
     )
-    return as_value([[read_scalar(x, "the formula") for x in as_list(row)] for row in rows])
+    return as_value([[_read_entry(x, words) for x in as_list(row)] for row in rows])
+
+
+def _read_entry(entry: object, words: Vocabulary) -> Expr:
+    """One number or formula. Unlike an entry of a problem, it may hold integrals and sums."""
+    if isinstance(entry, str):
+        return as_scalar(read_statement(entry, words.symbols, words.spellings).right)
+    is_exact = isinstance(entry, Expr) and entry.has(Integral, Sum)
+    return _with_known_symbols(entry if is_exact else read_scalar(entry, "the formula"), words)
 
 
 def _with_known_symbols(formula: Basic, words: Vocabulary) -> Basic:

@@ -43,7 +43,7 @@ class Vocabulary:
 
     def text(self, formula: Basic) -> str:
         """Write a formula as plain text that reads back with this vocabulary."""
-        named = {x: Symbol(name) for name, x in self.symbols.items() if x.is_Symbol}
+        named = {x: Symbol(name) for name, x in reversed(self.symbols.items()) if x.is_Symbol}
         renamed = formula.xreplace({x: y for x, y in named.items() if x.name != y.name})
         if renamed.is_Relational:
             return f"{renamed.lhs} {renamed.rel_op.replace('==', '=')} {renamed.rhs}"
@@ -76,6 +76,9 @@ def build_vocabulary(
     notation = Notation(problem)
     symbols: dict[str, Expr] = {"i": I, "I": I} if is_complex else {}
     symbols |= {notation.name(x): x for x in every}
+    for x in every:
+        if bare_name(former := notation.former_name(x)) not in map(bare_name, symbols):
+            symbols[former] = x
     spellings = {spelling: name for spelling, name in problem.spellings.items() if name in symbols}
     for x in every:
         tex, name = notation.tex(x), notation.name(x)

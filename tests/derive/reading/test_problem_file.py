@@ -1,9 +1,12 @@
+import tomllib
+
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from sympy import Matrix, Rational, Symbol, eye
 
 from derive import InputError, Problem, load_problem
+from derive.reading.toml_file import read_toml
 
 FLOOR = """\
 # L'eau à température constante.
@@ -119,6 +122,40 @@ def test_habits_of_typing_change_nothing(load, plain, typed):
 def test_message_names_the_file_and_the_cause(load, right, wrong, cause):
     with pytest.raises(InputError, match=rf"floor\.toml: .*{cause}"):
         load(FLOOR.replace(right, wrong))
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        r'''"""a\"""b"""''',
+        r'''"""a "b""""''',
+        "'" * 3 + "a 'b'" + "'" * 3,
+        r'"a\tb\nc\u00e9\\d\"e\b\f"',
+        '"""a\\\n   b\n```\n“c” − .5 # d\nk = 1"""',
+        "'a\ufeffb\N{NO-BREAK SPACE}'",
+    ],
+)
+def test_valid_toml_reads_as_toml_says(tmp_path, value):
+    text = f"latex = {value} # it's \"\nwalls = '−'\n"
+    (path := tmp_path / "valid.toml").write_bytes(text.encode())
+    assert read_toml(path, ["latex", "walls"]) == tomllib.loads(text)
+
+
+@pytest.mark.parametrize(
+    ("drift", "rest"),
+    [
+        (r"\Gamma(1 + x)", "[parameters]\nGamma = 2"),
+        (r"I_0(1 + x)", "[parameters]\n'I_{0}' = 2"),
+        (r"Θ(1 + x)", "[parameters]\n'Θ' = 2"),
+        (r"K_1(1 + x)", "start = 'K_1'"),
+        (r"gamma (1 + x)", ""),
+        (r"H(1 + x)", "start = '2H'"),
+        (r"Pi*(1 + x)", ""),
+    ],
+)
+def test_a_name_that_a_file_declares_or_uses_stays_a_factor(load, drift, rest):
+    problem = load(f"coordinates = 'x'\ndiffusion = 1\nwalls = 'x > 0'\ndrift = '{drift}'\n{rest}")
+    assert problem.drift[0] == problem.symbols[0] * (1 + Symbol("x"))
 
 
 def test_code_page_is_not_guessed(load):
