@@ -34,7 +34,9 @@ def read_scalar(value: Any, key: str, symbols: Mapping[str, Symbol] | None = Non
     """
     if isinstance(value, str):
         try:
-            value = read_formula(value, declared=symbols)
+            # Alone, as the key of a parameter is, Pi is a name and not Mathematica's constant.
+            lone = {"Pi": Symbol("Pi")} if value.strip() == "Pi" else {}
+            value = read_formula(value, declared={**lone, **(symbols or {})})
         except InputError as error:
             raise InputError(f"{key}: {error}") from error
         if value.has(Integral, Sum):

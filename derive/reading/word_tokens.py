@@ -71,7 +71,7 @@ def _constant(stream: TokenStream, word: Word, name: str) -> str | None:
         return None
     if stream.dialect is Dialect.MATHEMATICA and name in ("E", "I") and word.is_bare:
         return name
-    if word.stem == "Pi" and word.is_bare and stream.text.strip() != "Pi":
+    if word.stem == "Pi" and word.is_bare:
         return "Pi"
     return "I" if name == "i" and word.font in ("mathrm", "rm") else None
 

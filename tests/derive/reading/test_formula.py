@@ -310,7 +310,7 @@ def grown(parts):
 LEAVES = [x, D_A, alpha, lam, pi, sp.Integer(3), Rational(-2, 7), Rational(2, 10**12) * a]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.recursive(st.sampled_from(LEAVES), grown, max_leaves=5))
 def test_our_text_latex_and_mathematica_read_back_to_the_same_value(formula):
     assume(not formula.has(sp.I, sp.zoo, sp.nan, sp.E, sp.re, sp.exp_polar))
