@@ -69,17 +69,14 @@ def tokenize(stream: TokenStream) -> list[Token]:
 
 
 def _next_token(stream: TokenStream) -> None:
-    _refuse_derivative(stream)
-    if (
-        stream.integrals
-        and (found := stream.match(_DIFFERENTIAL))
-        and _is_differential(stream, found)
-    ):
+    found = stream.match(_DIFFERENTIAL) if stream.integrals else None
+    if found and _is_differential(stream, found):
         stream.integrals -= 1
         return stream.emit("DIFFERENTIAL", "d", found.end())
     for pattern, name in stream.spellings:
         if found := stream.match(pattern):
             return stream.emit("NAME", name, found.end())
+    _refuse_derivative(stream)
     found = stream.match(_MATHEMATICA_NUMBER) if stream.dialect is Dialect.MATHEMATICA else None
     if found and (found[2] or "`" in found[0]):
         return stream.emit("NUMBER", f"{found[1].rstrip('.')}e{found[2] or 0}", found.end())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, zip_longest
 from random import Random
 from typing import Literal
@@ -29,7 +30,7 @@ from derive.symbols import s, t
 from derive.timeout import run_with_timeout
 from numerics.comparison.proof import vanishes, vanishes_everywhere
 from numerics.comparison.regions import Region, regions, split
-from numerics.comparison.samples import DIGITS, Sample, compare_at, points
+from numerics.comparison.samples import DIGITS, SLOW_DIGITS, Sample, compare_at, is_slow, points
 
 PROOF_SECONDS = 8
 SURVEY_SECONDS = 20
@@ -37,6 +38,7 @@ SURVEY_SECONDS = 20
 DEEP_DIGITS = 400
 _POINTS = 96
 _FEWEST = 8  # In each region that is no border.
+_SLOWNESS = 4  # Formulas with integrals or series get this many times fewer points.
 _FIRST_POINTS = 4  # In each region, before the quickest proof is tried.
 
 Verdict = Literal["equal", "different", "undecided"]
@@ -54,6 +56,15 @@ class Pair:
     regions: list[Region]
     unsplit: tuple[Expr, ...] = ()
 
+    @cached_property
+    def is_slow(self) -> bool:
+        return is_slow((*self.left, *self.right))
+
+    @property
+    def digits(self) -> int:
+        """To how many digits samples are compared."""
+        return SLOW_DIGITS if self.is_slow else DIGITS
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -70,7 +81,9 @@ class Survey:
 
     @property
     def counterexample(self) -> Sample | None:
-        return next((sample for sample in self.samples if not sample.agree), None)
+        """The first sample at which the formulas differ; a certified one, if there is one."""
+        found = [sample for sample in self.samples if not sample.agree]
+        return min(found, key=lambda sample: not sample.certified, default=None)
 
     @property
     def agrees(self) -> bool:
@@ -141,7 +154,9 @@ def decide(pair: Pair) -> Outcome:
     if not seen.agrees:
         reason = "At most points the formula has no value where"
         return Outcome("undecided", seen, False, reason, tuple(seen.sparse))
-    deep = run_with_timeout(SURVEY_SECONDS, lambda: survey(pair, 1, 2, DEEP_DIGITS), seen)
+    deep = seen
+    if not pair.is_slow:
+        deep = run_with_timeout(SURVEY_SECONDS, lambda: survey(pair, 1, 2, DEEP_DIGITS), seen)
     if deep.counterexample:
         return Outcome("different", replace(seen, samples=deep.samples + seen.samples))
     if pair.unsplit:
@@ -154,8 +169,12 @@ def survey(pair: Pair, seed: int = 0, count: int = _POINTS, digits: int = DIGITS
     rng, by_region, seen = Random(seed), [], Survey([], [], [], [])
     for region in pair.regions:
         share = max(count // len(pair.regions), min(count, 2 * _FEWEST))
-        drawn = list(points(region, share, rng))
+        share = max(share // _SLOWNESS, 2) if pair.is_slow else share
+        drawn = list(points(region, share, rng, moderate=pair.is_slow))
         found = [x for point in drawn if (x := compare_at(pair.left, pair.right, point, digits))]
+        if any(c.sign == 0 for c in region.constraints):
+            # An equation that holds to hundreds of digits is not proved to hold.
+            found = [replace(x, certified=False) for x in found]
         if not found:
             (seen.valueless if drawn else seen.unsampled).append(region)
         elif len(found) < min(_FEWEST, len(drawn) / 2):

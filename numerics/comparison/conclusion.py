@@ -24,6 +24,10 @@ from numerics.comparison.vocabulary import Vocabulary
 
 DIAGNOSIS_SECONDS = 10
 _MOST_PLACES = 3  # That a note names.
+_CERTAINTY = {
+    True: "Rigorous error bounds prove the difference.",
+    False: "The difference is far beyond the estimated error, which is no rigorous bound.",
+}
 
 Compared = list[tuple[Pair, Outcome]]
 
@@ -77,6 +81,11 @@ class Comparison:
     def __bool__(self) -> bool:
         return self.verdict == "equal"
 
+    @property
+    def sentences(self) -> str:
+        """All that the comparison prints, on one line."""
+        return str(self).replace("\n", ". ", 1).replace("\n", " ")
+
     def __str__(self) -> str:
         how = "proved" if self.proved else f"confirmed to {self.digits} digits, not proved"
         why = how if self else self.diagnosis
@@ -85,6 +94,7 @@ class Comparison:
             where = ", ".join(f"{x} = {value:.15g}" for x, value in self.counterexample.items())
             lines += [f"At {where},"] if where else []
             lines += [f"the result is {self.derived}, but the formula gives {self.claimed}."]
+            lines += [_CERTAINTY[self.certified]]
         lines += self.notes
         if self.conditions:
             lines.append(f"{'Holds' if self else 'Compared'} for {', '.join(self.conditions)}.")
@@ -102,6 +112,7 @@ def conclude(
     words, outcomes = claim.vocabulary, [outcome for _, outcome in compared]
     stated = tuple(dict.fromkeys(words.text(c) for c in conditions if c is not S.true))
     found = Comparison("undecided", notes=claim.notes, conditions=stated, reading=claim.reading)
+    found = replace(found, digits=min((pair.digits for pair, _ in compared), default=DIGITS))
     if worst := next(filter(None, (x.survey.counterexample for x in outcomes)), None):
         evidence = Evidence(claim.value, words, [(pair, x.survey) for pair, x in compared])
         causes = diagnoses(evidence) if is_complete else iter(())
@@ -112,6 +123,7 @@ def conclude(
             counterexample={x.name: float(value) for x, value in worst.point.items()},
             derived=derived,
             claimed=claimed,
+            certified=worst.certified,
             diagnosis=run_with_timeout(DIAGNOSIS_SECONDS, lambda: next(causes, None), None),
         )
     for outcome in (x for x in outcomes if x.verdict == "undecided"):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, islice
 
 from sympy import Add, Eq, Expr, Float, Rational, Symbol, default_sort_key, pi, sqrt
@@ -11,11 +12,11 @@ from sympy.core.relational import Relational
 from derive.reading.entries import entries
 from numerics.comparison.compare import Pair, Survey, survey
 from numerics.comparison.regions import restrict
-from numerics.comparison.samples import DIGITS, Sample, compare_at, holds_at
+from numerics.comparison.samples import Sample, compare_at, holds_at
 from numerics.comparison.vocabulary import Vocabulary
 
 _MOST_TERMS = 40
-_POINTS = 16
+_POINTS = 8
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Evidence:
     words: Vocabulary
     regimes: Sequence[tuple[Pair, Survey]]
 
-    @property
+    @cached_property
     def samples(self) -> list[tuple[Pair, Sample]]:
         """Counterexamples first, as they are the quickest to refute a guess."""
         found = [(pair, sample) for pair, seen in self.regimes for sample in seen.samples]
@@ -46,6 +47,8 @@ class Evidence:
         """Whether the formula agrees at fresh samples of all regions that meet a condition."""
         plain, surveys = self.words.expand(condition), []
         if any(holds_at(plain, x.point) for _, x in self.samples if not x.agree):
+            return False
+        if not isinstance(condition, Eq) and not any(x.agree for _, x in self.samples):
             return False
         for pair, _ in self.regimes:
             if inside := restrict(pair.regions, plain):
@@ -76,7 +79,7 @@ def diagnoses(evidence: Evidence) -> Iterator[str]:
     cases, symbols = [x for x in words.cases if x in named], sorted(claim.free_symbols, key=str)
 
     if is_mended_by(claim):
-        yield f"the two differ only beyond {DIGITS} digits"
+        yield f"the two differ only beyond {evidence.regimes[0][0].digits} digits"
     if (ratio := _ratio(worst)) is not None and is_mended_by(claim / ratio):
         shown = ratio if ratio.has(pi) or (ratio**2).is_Rational else f"{ratio:.12g}"
         yield "the sign is wrong" if ratio == -1 else f"it is off by the constant factor {shown}"

@@ -1,23 +1,26 @@
 """Two formulas at seeded random points, compared with all the digits that it takes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import cycle, islice, pairwise
 from random import Random
-from typing import Any
 
 from flint import arb, fmpq, fmpq_poly
-from sympy import Expr, Poly, Rational, Symbol
+from sympy import Expr, Integral, Poly, Rational, Sum, Symbol
 from sympy.logic.boolalg import Boolean
 
 from numerics.comparison.regions import Region
+from numerics.evaluation.arb import Number
 from numerics.evaluation.balls import Point, TooCoarse, Undefined, precisions
 
 DIGITS = 50
+# Integrals and series are slow to evaluate, so they get fewer digits and no extreme values.
+SLOW_DIGITS = 15
 # How many decades a value may lie from 1. Round values come first, for a plain counterexample.
 _SPREADS = (0.5, 0.5, 1, 1, 2, 3, 6, 12)
+_MODERATE_SPREADS = (0.3, 0.5, 0.5, 1)
 _TRIES = 30  # For each point that is wanted.
 _MOST_MISSES = 96  # Before the first point is found.
 _MOST_DEGREE = 24
@@ -28,20 +31,22 @@ Values = dict[Symbol, Expr]
 
 @dataclass(frozen=True)
 class Sample:
-    """The entries of two formulas at one point."""
+    """The entries of two formulas at one point. A `certified` difference is proved."""
 
     point: Values
-    left: list[Any]
-    right: list[Any]
+    left: list[Number]
+    right: list[Number]
     agree: bool
+    certified: bool = False
 
 
-def points(region: Region, count: int, rng: Random) -> Iterator[Values]:
+def points(region: Region, count: int, rng: Random, moderate: bool = False) -> Iterator[Values]:
     """Up to `count` random points of a region, as exact values for its symbols."""
 
     def draws() -> Iterator[Values]:
         variables, found = region.variables, 0
-        for n, spread in enumerate(islice(cycle(_SPREADS), max(count * _TRIES, _MOST_MISSES))):
+        spreads = _MODERATE_SPREADS if moderate else _SPREADS
+        for n, spread in enumerate(islice(cycle(spreads), max(count * _TRIES, _MOST_MISSES))):
             free = {x: _number(spread, rng, signed=not x.is_positive) for x in variables}
             if n >= (_MOST_MISSES if variables else 1) and not found:
                 return
@@ -61,11 +66,21 @@ def holds_at(condition: Boolean, point: Values) -> bool:
     return False
 
 
+def is_slow(formulas: Iterable[Expr]) -> bool:
+    """Whether evaluating the formulas takes a quadrature or a series."""
+    return any(formula.has(Integral, Sum) for formula in formulas)
+
+
 def compare_at(
-    left: Sequence[Expr], right: Sequence[Expr], point: Values, digits: int = DIGITS
+    left: Sequence[Expr], right: Sequence[Expr], point: Values, digits: int | None = None
 ) -> Sample | None:
     """None if one of the formulas has no value here, or none that is worth comparing."""
-    levels = list(precisions(digits + 20, 10 * digits))
+    if is_slow((*left, *right)):
+        digits = min(digits or SLOW_DIGITS, SLOW_DIGITS)
+        levels = [digits + 15, digits + 35]
+    else:
+        digits = digits or DIGITS
+        levels = list(precisions(digits + 20, 10 * digits))
     for precision in levels:
         at = Point(point, precision)
         try:
@@ -80,9 +95,15 @@ def compare_at(
         # Only a difference far beyond the bound on its error counts as one.
         if any(abs(a.value - b.value) > 1000 * (a.error + b.error) for a, b in pairs):
             if all(sharp) or precision == levels[-1]:
-                return Sample(point, *values, agree=False)
+                certified = any(at.differ(a, b) for a, b in zip(left, right, strict=True))
+                return Sample(point, *values, agree=False, certified=certified)
             continue
-        zero = [precision == levels[-1] and a.may_vanish and b.may_vanish for a, b in pairs]
+        # An error far below the precision is what underflow leaves, and says nothing of the value.
+        floor = at.ctx.mpf(10) ** (-3 * precision)
+        zero = [
+            precision == levels[-1] and all(x.may_vanish and not 0 < x.error < floor for x in pair)
+            for pair in pairs
+        ]
         if all(map(any, zip(sharp, zero, strict=True))):
             return Sample(point, *values, agree=True)
     return None

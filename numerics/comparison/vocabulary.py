@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from sympy import Basic, Expr, I, Symbol, Tuple
+from sympy.logic.boolalg import Boolean
 
 from derive.derivations.half_space.frame import frame
 from derive.derivations.half_space.half_line import F_w, w_0
 from derive.model.predicates import CONSTANT, has_flat_walls, has_one_wall, meets
 from derive.model.system import System
 from derive.printing.notation import Notation, bare_name
+from derive.printing.text import Text
 from derive.reading.layout import without_layout
 from derive.reading.names import canonical
 from derive.results.result import Result
@@ -31,6 +33,7 @@ class Vocabulary:
     symbols: dict[str, Expr]
     spellings: dict[str, str]
     shorthands: Shorthands
+    notation: Notation
 
     @property
     def cases(self) -> tuple[InternalSymbol, ...]:
@@ -43,13 +46,8 @@ class Vocabulary:
 
     def text(self, formula: Basic) -> str:
         """Write a formula as plain text that reads back with this vocabulary."""
-        named = {x: Symbol(name) for name, x in reversed(self.symbols.items()) if x.is_Symbol}
-        renamed = formula.xreplace({x: y for x, y in named.items() if x.name != y.name})
-        if renamed.is_Relational:
-            return f"{renamed.lhs} {renamed.rel_op.replace('==', '=')} {renamed.rhs}"
-        if renamed.is_Matrix:
-            return str(list(renamed) if renamed.cols == 1 else renamed.tolist())
-        return str(renamed)
+        text = Text(self.notation)(formula)
+        return text.replace(" == ", " = ") if isinstance(formula, Boolean) else text
 
 
 def problem_vocabulary(problem: System, name: str = "") -> Vocabulary:
@@ -84,7 +82,7 @@ def build_vocabulary(
         tex, name = notation.tex(x), notation.name(x)
         if not re.fullmatch(r"[\w\\{},]+", tex) or bare_name(tex) != bare_name(name):
             spellings[without_layout(tex).strip()] = canonical(name)
-    return Vocabulary(symbols, spellings, shorthands)
+    return Vocabulary(symbols, spellings, shorthands, notation)
 
 
 def _usual_shorthands(problem: System) -> dict[InternalSymbol, Expr]:
