@@ -1,4 +1,4 @@
-"""How large a formula may be. Each limit is checked before the work that it guards."""
+"""How large a formula or a file may be. Each limit is checked before the work that it guards."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,12 @@ ARGUMENTS = 20
 NUMERIC_NESTING = 8
 FILE_BYTES = 1_000_000
 CLAIMS = 1000
+MANUSCRIPT_BYTES = 2_000_000  # In all of its files.
+MANUSCRIPT_FILES = 500
+DISPLAYS = 10_000
+MACRO_DEPTH = 50
+ARGUMENT_TOKENS = 20_000
+EXPANSION = 500_000  # Tokens that macros make.
 ASSUMPTIONS = 100
 SECONDS = 10  # For whatever else SymPy finds hard.
 

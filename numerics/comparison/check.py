@@ -80,16 +80,16 @@ def compare_claim(result: Result, claim: ClaimedFormula, part: Part | None = Non
     part = part or (lambda whole: whole)
     if depends_on_regime(result):
         return _compare_in_each_regime(result, claim, part)
-    return compare_formulas(part(result.expr), result.formula.conditions, result, claim)
+    return compare_formulas(part(result.expr), result.formula.conditions, result.problem, claim)
 
 
 def compare_formulas(
-    derived: Expr, own: Sequence[Boolean], result: Result, claim: ClaimedFormula
+    derived: Expr, own: Sequence[Boolean], problem: System, claim: ClaimedFormula
 ) -> Comparison:
-    """Compare a claim with a formula that follows from a result, and holds under `own`."""
-    words, plain = claim.vocabulary, [result.formula.expand(c) for c in own]
+    """Compare a claim with a formula for a problem, which holds under `own`."""
+    words, plain = claim.vocabulary, [claim.vocabulary.expand(c) for c in own]
     symbols = Tuple(derived, claim.expr, *plain, *claim.conditions).free_symbols
-    shared = _conditions_on(symbols, result.problem)
+    shared = _conditions_on(symbols, problem)
 
     def run() -> Pair:
         conditions = dict.fromkeys([*shared, *plain, *claim.conditions])
@@ -111,7 +111,7 @@ def _compare_on_each_wall(result: Result, claim: ClaimedFormula) -> Comparison:
     own = [c for c in result.formula.conditions if not c.has(*result.problem.coordinates)]
     for i, wall in enumerate(walls):
         column = replace(claim, value=claimed[:, i])
-        found.append(compare_formulas(derived[:, i], [*own, Eq(*wall.args)], result, column))
+        found.append(compare_formulas(derived[:, i], [*own, Eq(*wall.args)], result.problem, column))
     worst = min(found, key=lambda x: (x.verdict != "different", bool(x), x.proved))
     if worst:
         common = [c for c in worst.conditions if all(c in x.conditions for x in found)]

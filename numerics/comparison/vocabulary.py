@@ -59,7 +59,8 @@ def problem_vocabulary(problem: System, name: str = "") -> Vocabulary:
 def result_vocabulary(result: Result) -> Vocabulary:
     """The vocabulary of the problem, with the result's own shorthands and variables."""
     formula, usual = result.formula, _usual_shorthands(result.problem)
-    shown = Tuple(formula.value, *formula.conditions, *usual)
+    in_time = [x for x in formula.shorthands if x.tex.endswith("t)")]  # Such as c(t) and L(t).
+    shown = Tuple(formula.value, *formula.conditions, *usual, *in_time)
     shorthands = shorthands_in(shown, {**usual, **formula.shorthands})
     variables = Tuple(shown, *shorthands.values()).free_symbols
     return build_vocabulary(result.problem, shorthands, variables, result.expr.has(I))

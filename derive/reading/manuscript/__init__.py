@@ -1,0 +1,1 @@
+"""The equations of a LaTeX manuscript, as text. TeX is never run."""

@@ -1,0 +1,1 @@
+"""Checking every equation of a manuscript that states one of our results."""
