@@ -111,7 +111,9 @@ def _compare_on_each_wall(result: Result, claim: ClaimedFormula) -> Comparison:
     own = [c for c in result.formula.conditions if not c.has(*result.problem.coordinates)]
     for i, wall in enumerate(walls):
         column = replace(claim, value=claimed[:, i])
-        found.append(compare_formulas(derived[:, i], [*own, Eq(*wall.args)], result.problem, column))
+        found.append(
+            compare_formulas(derived[:, i], [*own, Eq(*wall.args)], result.problem, column)
+        )
     worst = min(found, key=lambda x: (x.verdict != "different", bool(x), x.proved))
     if worst:
         common = [c for c in worst.conditions if all(c in x.conditions for x in found)]

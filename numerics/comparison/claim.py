@@ -32,7 +32,14 @@ _RESULT_OF_EQUATION = {
     "A13": "wall_density_laplace",
     "A14": "wall_density",
 }
-_LONG_TIMES = (*_VELOCITIES, "A16")
+LONG_TIMES = (
+    *_VELOCITIES,
+    "A16",
+    "gap_rates",
+    "effective_diffusion",
+    "cm_diffusion",
+    "steady_density",
+)
 _DISPLACEMENT = re.compile(r"(?!.*(dot|frac|/|lim))(\\lr|\\langle|[<⟨]|\\mathbf|[\s{])*[xX]", re.S)
 
 
@@ -126,6 +133,12 @@ def with_shape(value: Expr, shape: Shape, name: str) -> Expr:
     return ImmutableMatrix(*(*shape, 1)[:2], found) if shape else found[0]
 
 
+def is_displacement(name: str, left: str, has_time: bool) -> bool:
+    """Whether a formula for a velocity gives velocity × t, by its left side or else by its t."""
+    is_rate = "dot" in left or left.startswith(("v", r"\mathbf{v}"))
+    return name in _VELOCITIES and bool(_DISPLACEMENT.match(left) or (has_time and not is_rate))
+
+
 def _read(
     name: str, shape: Shape, words: Vocabulary, formula: object, assume: object
 ) -> ClaimedFormula:
@@ -141,8 +154,7 @@ def _read(
     else:
         value = _as_sympy(formula, words)
     value, assumptions = with_shape(value, shape, name), (*stated, *read_assumptions(assume, words))
-    is_rate = "dot" in left or left.startswith(("v", r"\mathbf{v}"))
-    if name in _VELOCITIES and (_DISPLACEMENT.match(left) or (value.has(t) and not is_rate)):
+    if is_displacement(name, left, value.has(t)):
         note = "The formula was read as a displacement, velocity × t."
         return ClaimedFormula(value / t, assumptions, words, (note,))
     return ClaimedFormula(value, assumptions, words)
@@ -150,7 +162,7 @@ def _read(
 
 def _limit_of(name: str, stated: str) -> str | None:
     """The time at which a result holds. One that knows no time holds at the stated one too."""
-    if name in (*_LONG_TIMES, "gap_rates", "effective_diffusion", "cm_diffusion", "steady_density"):
+    if name in LONG_TIMES:
         return "∞"
     return "0" if name == "A15" else stated if name in ("reflection", "wall_drift", "v_B") else None
 

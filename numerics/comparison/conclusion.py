@@ -116,7 +116,7 @@ def conclude(
     if worst := next(filter(None, (x.survey.counterexample for x in outcomes)), None):
         evidence = Evidence(claim.value, words, [(pair, x.survey) for pair, x in compared])
         causes = diagnoses(evidence) if is_complete else iter(())
-        derived, claimed = _distinct_texts(worst)
+        derived, claimed = distinct_texts(worst)
         return replace(
             found,
             verdict="different",
@@ -166,7 +166,7 @@ def name_regions(
     return "; or ".join(texts[:_MOST_PLACES] + more)
 
 
-def _distinct_texts(sample: Sample) -> list[str]:
+def distinct_texts(sample: Sample) -> list[str]:
     """The two values of a sample, with as many digits as it takes to see that they differ."""
     for digits in (12, 24, DIGITS, DEEP_DIGITS):
         texts = [

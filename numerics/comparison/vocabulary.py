@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sympy import Basic, Expr, I, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
@@ -56,6 +57,7 @@ def problem_vocabulary(problem: System, name: str = "") -> Vocabulary:
     return build_vocabulary(problem, _usual_shorthands(problem), variables)
 
 
+@lru_cache(maxsize=64)
 def result_vocabulary(result: Result) -> Vocabulary:
     """The vocabulary of the problem, with the result's own shorthands and variables."""
     formula, usual = result.formula, _usual_shorthands(result.problem)

@@ -14,7 +14,7 @@ from derive.results.result import Result
 from numerics.comparison import check as by_derivation
 from numerics.comparison.check import Comparison
 from numerics.comparison.claim import read_claim
-from numerics.comparison.conclusion import _distinct_texts
+from numerics.comparison.conclusion import distinct_texts
 from numerics.verification.certificates.catalogue import certificate_for, certify, unmet_needs
 from numerics.verification.certificates.dimer import f_A, f_B, gamma_A, gamma_B
 from numerics.verification.proofs.judge import Judgement
@@ -122,7 +122,7 @@ def _check_equations(problem: Problem, name: str, formula: object, assume: objec
     if not found.fault:
         return outcome
     equation, sample = found.fault
-    claimed, derived = _distinct_texts(sample)
+    claimed, derived = distinct_texts(sample)
     return replace(
         outcome,
         verdict="different",

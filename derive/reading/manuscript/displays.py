@@ -66,8 +66,8 @@ def _equations(source: Source) -> Iterator[Equation]:
                 yield from _display(source.place(opening.pos), opening.arg, comment + body)
                 comment = ""
             elif _may_define(body, text[max(opening.pos - 20, 0) : opening.pos]):
-                    relations = tuple(split_relations(body))
-                    yield Equation(source.place(opening.pos), None, relations, is_inline=True)
+                relations = tuple(split_relations(body))
+                yield Equation(source.place(opening.pos), None, relations, is_inline=True)
             opening = None
             continue
         # A split stands inside an equation, and a blank line ends any $.

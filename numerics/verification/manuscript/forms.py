@@ -19,7 +19,7 @@ from numerics.verification.manuscript.left_sides import Quantity
 Part = Callable[[Expr], Expr]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     """`scale` times a result, or times its entry or its rate. `time` is None, "0" or "∞".
 
@@ -83,7 +83,9 @@ def late_forms(problem: Problem, quantity: Quantity, is_rate: bool) -> list[Form
     ]
 
 
-def _compare_leading_term(result: Result, claim: ClaimedFormula, part: Part, growth: int) -> Comparison:
+def _compare_leading_term(
+    result: Result, claim: ClaimedFormula, part: Part, growth: int
+) -> Comparison:
     """Only the term in t to the power `growth` is derived, so others cannot be confirmed."""
     if not claim.value.has(t) and claim.expr.has(t):
         claim = replace(claim, value=claim.expr)
@@ -130,7 +132,11 @@ def _compare_at_the_start(result: Result, claim: ClaimedFormula, part: Part) -> 
     claim = replace(claim, notes=(*claim.notes, "The value at t = 0 was compared."))
     if not start.has(S.Infinity):
         return compare_formulas(result.formula.expand(start), own, problem, claim)
-    if not isinstance(start, Piecewise) or len(start.args) != 2 or start.args[0].expr.has(S.Infinity):
+    if (
+        not isinstance(start, Piecewise)
+        or len(start.args) != 2
+        or start.args[0].expr.has(S.Infinity)
+    ):
         raise InputError(f"{result.name} starts from infinity.")
     finite, condition = start.args[0]
     try:
@@ -138,5 +144,7 @@ def _compare_at_the_start(result: Result, claim: ClaimedFormula, part: Part) -> 
         found = compare_formulas(claim.expr + 1, [*own, ~condition], problem, claim)
     except NoValues:
         return compare_formulas(result.formula.expand(finite), [*own, condition], problem, claim)
+    if found.verdict != "different":
+        return found
     cause = f"the limit is finite only for {claim.vocabulary.text(condition)}"
-    return replace(found, derived="infinite", diagnosis=cause, certified=False) if found.verdict == "different" else found
+    return replace(found, derived="infinite", diagnosis=cause)

@@ -18,8 +18,8 @@ from numerics.comparison.claim import result_shape
 # The first spelling of each is the one that we print. A [latex] table may add one more.
 SPELLINGS = {
     "reflection": ["r"],
-    "wall_drift": ["v_B"],
     "v_B": ["v_B"],
+    "wall_drift": ["v_B"],
     "wall_density_laplace": [r"\hat c", r"\tilde c(s)", r"\bar c(s)", "c(s)"],
     "wall_density": ["c(t)"],
     "local_time": ["L(t)", "<L>", "<L_t>"],
@@ -77,7 +77,9 @@ _REWRITES = [
 ]
 _ARGUMENTS = re.compile(r"\(([\w,;|]+)\)")
 _LIMIT = re.compile(r"^lim_tto(infty|∞|0)(?:\^\+)?")
-_RATE = re.compile(r"^(?:d/dt|partial_t|partial/partialt)(.+)|^(<?)(?:d|partial)(.+)/(?:d|partial)t(>?)$")
+_RATE = re.compile(
+    r"^(?:d/dt|partial_t|partial/partialt)(.+)|^(<?)(?:d|partial)(.+)/(?:d|partial)t(>?)$"
+)
 _PER_TIME = re.compile(r"^1/(2?)t(.+)|(.+)/(2?)t$")
 
 
@@ -129,7 +131,9 @@ class Matcher:
         elif re.match("<?dot", side.key):
             side = replace(side, key=side.key.replace("dot", "", 1), is_rate=True)
         if found := _ARGUMENTS.search(side.key):
-            kinds = self._kinds(re.split("[,;|]", found[1]), bool(re.search("bf|bm|bold|vec", text)))
+            kinds = self._kinds(
+                re.split("[,;|]", found[1]), bool(re.search("bf|bm|bold|vec", text))
+            )
             side = replace(side, key=side.key.replace(found[0], "", 1), arguments=kinds)
         return replace(side, key=side.key.replace(",", "").replace("_", ""))
 
@@ -137,6 +141,8 @@ class Matcher:
         """The quantities that a side may be, the likeliest first. v(t) is the rate of a mean."""
         if not side.arguments and side.key in {key.replace("_", "") for key in self.taken}:
             return side, []
+        if side.is_rate and {*side.arguments} - {"t"}:
+            return side, []  # A differential equation for a density, and not its value.
         if found := self.table.get((side.key, side.arguments)):
             return side, found
         found = self.table.get((side.key, ""), []) if "?" not in side.arguments else []
@@ -156,13 +162,14 @@ class Matcher:
 
     def _spellings(self) -> Iterator[tuple[str, Quantity]]:
         problem = self.problem
-        for name in problem.results:
-            usual = SPELLINGS.get(name, [])
+        results = problem.results
+        for name in (x for x in SPELLINGS if x in results):
+            usual = SPELLINGS[name]
             ours = [self.notation.math(x) for x in usual[:1]]
             given = [self.notation.given[name]] if name in self.notation.given else []
             for spelling in (*given, *ours, *usual):
                 yield spelling, Quantity(name)
-        for name in problem.results:
+        for name in results:
             yield from self._entries(name)
         for spelling, quantity in _IN_THE_PAPER.items() if is_dimer(problem) else ():
             yield spelling, Quantity(*quantity)

@@ -179,6 +179,8 @@ class Shorthands:
                 ours[x] = inner.with_ours if known is None else self.ours.expand(known)
                 doubts |= inner.doubts | (set() if known is None else {definition})
         value = substitute(value, kept)
+        # Assumptions may hold any shorthand of ours.
+        words = replace(words, shorthands={**self.ours.shorthands, **words.shorthands})
         with_ours = replace(words, shorthands={**words.shorthands, **ours}).expand(value)
         words = replace(words, shorthands={**words.shorthands, **theirs})
         return Reading(value, words, frozenset(doubts), with_ours)
@@ -221,5 +223,8 @@ def _refuse_unusable(definition: Definition, reading: Reading) -> None:
     if definition.is_inline and reading.value.is_number:
         raise InputError("a number in the text is an example, and no definition.")
     # Shorthands that each use the last one twice would grow beyond all bounds.
-    if next(islice(preorder_traversal(reading.with_ours), _MOST_OPERATIONS, None), None) is not None:
+    if (
+        next(islice(preorder_traversal(reading.with_ours), _MOST_OPERATIONS, None), None)
+        is not None
+    ):
         raise InputError(f"a shorthand is beyond the limit of {_MOST_OPERATIONS} operations.")

@@ -19,7 +19,7 @@ _EXACT = re.compile(r"\s*(?::?=|≡|\\equiv|\\coloneqq|\\triangleq|.*\{\s*=\s*\}
 
 @dataclass
 class Statement:
-    """A relation at a `position` of the manuscript. Its side number `subject` says what it is on."""
+    """A relation at a `position` of the manuscript. Its side number `subject` is its topic."""
 
     relation: Relation
     position: int
@@ -35,7 +35,7 @@ class Statement:
         return text if len(text) <= 60 else text[:57] + "..."
 
     def unchecked(self, reason: str, result: str | None = None) -> PartCheck:
-        sentence = " ".join(reason.split())
+        sentence = " ".join(reason.split()).partition(" The symbols are ")[0]
         return PartCheck(self.left, result, "unchecked", sentence.rstrip(".?") + ".")
 
 
