@@ -85,6 +85,14 @@ def split_math(sentence: str) -> list[tuple[str, bool]]:
     return [(part, i % 2 == 1) for i, part in enumerate(_MATH.split(sentence))]
 
 
+def with_braces(tex: str) -> str:
+    r"""LaTeX with the braces that TeX needs and we do not, as in \bar{\mathbf{D}}."""
+    tex = with_bold(tex)
+    pairs = re.findall(r"(?=(\\[a-zA-Z]+|[_^])\s*(\\[a-zA-Z]+))", tex)
+    is_bare = any(a in (*_ARGUMENTS, "_", "^") and b in _ARGUMENTS for a, b in pairs)
+    return unparse(parse(tex)) if is_bare else tex
+
+
 def with_bold(tex: str) -> str:
     r"""Write letters such as 𝐃 as \mathbf{D}."""
     return re.sub("[𝐀-𝐳]", lambda m: rf"\mathbf{{{without_bold(m[0])}}}", tex)

@@ -17,6 +17,7 @@ from derive.printing.markup import (
     split_math,
     unparse,
     with_bold,
+    with_braces,
     without_bold,
 )
 from derive.printing.prose import spell_out
@@ -107,7 +108,7 @@ class Notation:
         atoms = parse(tex)
         replaced = self._replace_letters(atoms)
         replaced = self._replace_given(replaced) if given else replaced
-        return with_bold(tex) if replaced == atoms else unparse(replaced)
+        return with_braces(tex) if replaced == atoms else unparse(replaced)
 
     def sentence(self, sentence: str, given: bool = True) -> str:
         """A sentence of ours, with `math` applied to what stands between dollar signs."""

@@ -6,7 +6,17 @@ import unicodedata
 from functools import cache
 from importlib.resources import files
 
-from derive.printing.markup import ACCENTS, BOLD, FRACTIONS, TEXT, WORDS, commands, parse, walk
+from derive.printing.markup import (
+    ACCENTS,
+    BOLD,
+    FRACTIONS,
+    TEXT,
+    WORDS,
+    commands,
+    parse,
+    walk,
+    with_braces,
+)
 from derive.reading.names import GREEK, LETTER_COMMANDS
 
 _LONGEST = 200
@@ -76,6 +86,7 @@ def read_symbol(tex: str) -> str:
     heads = [atom.head for atom in walk(atoms)]
     if heads.count(r"\left") != heads.count(r"\right"):
         raise ValueError(r"its \left and \right do not match")
+    tex = with_braces(tex)
     # Without brackets, the square of a + b would read a + b². A switch such as \rm must end too.
     outer = [atom.head for atom in atoms]
     if {"+", "-", "/", r"\pm", r"\mp"} & {*outer} and outer[0] not in ("(", r"\left", r"\langle"):

@@ -53,7 +53,10 @@ def test_a_sum_that_stands_for_a_symbol_gets_brackets():
 
 @pytest.mark.filterwarnings("ignore:the LaTeX")
 def test_the_document_compiles_and_reads_no_file(tool, tmp_path):
-    latex = {f"a_{n}": tex for n, tex in enumerate([*REFUSED, *KEPT, "α_1", r"$\rm Pe$"])}
+    latex = {
+        f"a_{n}": tex
+        for n, tex in enumerate([*REFUSED, *KEPT, "α_1", r"\bar\mathbf{D}", r"$\rm Pe$"])
+    }
     (tmp_path / "notes.tex").write_text("private")
     (tmp_path / "main.tex").write_text(document(all_steps(floor(latex, **latex))))
     command = [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "-recorder", "main"]
