@@ -7,6 +7,7 @@ from functools import partial
 from derive.derivations import at_wall, free_motion
 from derive.derivations.half_space import density, encounters, in_time
 from derive.derivations.layers import existence, transport
+from derive.derivations.slab import in_time as slab
 from derive.derivations.wedge import long_times, regime
 from derive.errors import NoSuchResult, suggestion
 from derive.model.predicates import (
@@ -71,6 +72,7 @@ MEANINGS = {
 }
 
 _IN_TIME = (*HALF_SPACE, has_start)
+_SLAB = (*SLAB, has_start)
 _FREE = (is_free, has_constant_drift, has_constant_diffusion)
 _WEDGE = (*WEDGE, regime.has_unique_regime)
 _LAYER = (
@@ -91,6 +93,11 @@ CATALOGUE = [
     Entry(in_time.local_time, _IN_TIME),
     Entry(in_time.mean, _IN_TIME),
     Entry(in_time.covariance, _IN_TIME),
+    Entry(slab.wall_density_laplace, _SLAB),
+    Entry(slab.wall_density, _SLAB),
+    Entry(slab.local_time, _SLAB),
+    Entry(slab.mean, _SLAB),
+    Entry(slab.covariance, _SLAB),
     Entry(density.density, _IN_TIME),
     Entry(encounters.survival, _IN_TIME),
     Entry(encounters.local_time_density, _IN_TIME),

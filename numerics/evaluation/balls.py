@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from flint import acb
-from sympy import Expr, Integral, Symbol
+from sympy import Expr, Integral, Sum, Symbol
 from sympy.logic.boolalg import Boolean
 
 from numerics.evaluation.arb import (
@@ -22,6 +22,7 @@ from numerics.evaluation.arb import (
 from numerics.evaluation.compiled import SIGNS
 from numerics.evaluation.integrals import enclose_integral
 from numerics.evaluation.scope import Scope
+from numerics.evaluation.sums import enclose_sum
 
 __all__ = ["SIGNS", "Ball", "Point", "TooCoarse", "Undefined", "context", "precisions"]
 
@@ -30,6 +31,7 @@ MOST_DIGITS = 4000
 # The kinds of node that are no plain functions, each with what finds its ball.
 ENCLOSURES: dict[type, Callable[[Scope, Expr], acb]] = {
     Integral: enclose_integral,
+    Sum: enclose_sum,
 }
 
 _SPARE_DIGITS = 12  # Of a point's digits, those that integrals and series need not have.

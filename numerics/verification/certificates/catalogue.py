@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.model.predicates import (
     HALF_SPACE,
+    SLAB,
     WEDGE,
     Predicate,
     first_unmet,
@@ -28,6 +29,7 @@ from numerics.verification.certificates import (
     dimer,
     half_space,
     layer,
+    slab,
     steady,
     walls,
     wedge,
@@ -73,6 +75,11 @@ CERTIFICATES = [
     Certificate("mean", half_space.mean, _FREE_IN_TIME),
     Certificate("covariance", half_space.covariance, _IN_TIME),
     Certificate("covariance", half_space.covariance, _FREE_IN_TIME),
+    Certificate("wall_density_laplace", slab.wall_density_laplace, (*SLAB, has_start)),
+    Certificate("wall_density", slab.wall_density, (*SLAB, has_start)),
+    Certificate("local_time", slab.local_time, (*SLAB, has_start)),
+    Certificate("mean", slab.mean, (*SLAB, has_start)),
+    Certificate("covariance", slab.covariance, (*SLAB, has_start)),
     Certificate("density", density.density, _IN_TIME),
     Certificate("density", density.density, _FREE_IN_TIME),
     Certificate("gap_rates", wedge.gap_rates, WEDGE),

@@ -1,0 +1,1 @@
+"""Two parallel walls and a constant drift, at any time."""
