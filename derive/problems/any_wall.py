@@ -91,7 +91,7 @@ def v_B(
 def _derive_at_wall(
     name: str, D: Tensor, wall: Vector, variables: Vector, tangent: Vector | None, flip: bool
 ) -> Result:
-    if is_list(wall) and not any(map(_is_inequality, wall)):
+    if is_list(wall) and not any(map(_is_inequality, as_list(wall))):
         return _on_a_surface(name, D, wall, variables, tangent, flip)
     if flip:
         raise InputError("flip is for a parametrised wall. Turn the inequality round instead.")
