@@ -38,6 +38,8 @@ A = exp(-I * k * u_0) / (alpha * q * (r_minus - r_plus) * exp(r_plus * w_0))
 root, front = sqrt(F_w**2 + 4 * alpha * s), w_0 - Abs(F_w) * t
 D_dimer, n_dimer = Matrix([[D_A, 0], [0, D_B]]), Matrix([1, -1])
 
+NOISE = Matrix([[sqrt(2 * D_A), 0], [0, sqrt(2 * D_B)]])  # The factors of dW in Eq. 10.
+
 A4_AS_PRINTED = (
     s * H
     - delta_u * delta_w

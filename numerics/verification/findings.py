@@ -3,9 +3,9 @@
 from dataclasses import replace
 from math import sqrt
 from random import Random
-from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from sympy import ImmutableMatrix, Symbol
 
 from derive.derivations.half_space.distance import c
@@ -19,21 +19,20 @@ from numerics.comparison.compare import make_pair, survey
 from numerics.comparison.regions import regions
 from numerics.comparison.samples import points
 from numerics.evaluation.precise import evaluate, holds
-from numerics.simulation.run import simulate
-from numerics.verification.bias import OVERSHOOT, projected_gap
 from numerics.verification.one_wall import CENTRE, GAP, mean_along
 from numerics.verification.paper import against_derived, figure_dimers
-from numerics.verification.routes.long_times import late_run, slope
+from numerics.verification.proofs.identity import Identity
+from numerics.verification.routes.long_times import late_run
+from numerics.verification.runs import run_paths, slope
 from numerics.verification.scales import gaps_of
-from numerics.verification.symbolic import proof_check, step_checks
+from numerics.verification.symbolic import as_pair, proof_check, step_checks
 from numerics.verification.verdicts import Check, Finding, compare_estimates
 
 _BOUND = (D_A > 0, D_B > 0, F_A < F_B)
 _SETTLED = 6  # By this time the first curve's mean gap is within 1e-4 of its limit.
 
 
-def findings(paths: int, rng: Any) -> list[Finding]:
-    rng = np.random.default_rng(rng)
+def findings(paths: int, rng: Generator) -> list[Finding]:
     found = [
         negative_mobility(paths, rng),
         short_times(),
@@ -47,7 +46,7 @@ def findings(paths: int, rng: Any) -> list[Finding]:
     return [replace(x, checks=tuple(replace(c, id=x.id) for c in x.checks)) for x in found]
 
 
-def negative_mobility(paths: int, rng: Any) -> Finding:
+def negative_mobility(paths: int, rng: Generator) -> Finding:
     response, example = _step("negative mobility").equations[0].lhs, figure_dimers()[-1]
     (region,) = regions((D_A, D_B, F_A, F_B), _BOUND)
     against = [x for x in points(region, 200, Random(0)) if holds(response < 0, x)]
@@ -84,9 +83,12 @@ def short_times() -> Finding:
         f"The short-time law mixes a velocity with a displacement. The velocity is {velocity}; "
         "with the factor t, as printed, it is the displacement.",
         (
-            _fact(bool(survey(as_printed).counterexample), "the printed law is not the velocity"),
+            _fact(
+                bool(survey(as_printed, count=4).counterexample),
+                "the printed law is not the velocity",
+            ),
             proof_check(
-                "", make_pair(velocity * t, printed.SHORT_TIME_VELOCITY, ()), "it less velocity × t"
+                "", Identity("it minus velocity × t", velocity * t, printed.SHORT_TIME_VELOCITY)
             ),
         ),
         "Eq. 13 with A15.",
@@ -100,31 +102,26 @@ def units() -> Finding:
     }
     terms = ImmutableMatrix([dimer.v_B.expr, dimer.v_B.expr * dimer.wall_density.expr])
     expected = ImmutableMatrix([scale**2 * terms[0], scale * terms[1]])
-    pair = make_pair(terms.xreplace(rescaled), expected, dimer.conditions)
+    name = "under a change of length unit ℓ, v_B minus ℓ² v_B, and v_B c minus ℓ v_B c,"
+    scaling = Identity(name, terms.xreplace(rescaled), expected, (*dimer.conditions, t > 0))
     return Finding(
         "units",
         "In Eq. 9, tᵀDn has the units of D, and cannot be added to tᵀb. It is a velocity only once "
         "it is multiplied by the density at the wall, as in Eqs. 8 and 13.",
-        (
-            proof_check(
-                "",
-                pair,
-                "under a change of length unit ℓ, v_B less ℓ² v_B, and v_B c less ℓ v_B c,",
-            ),
-        ),
+        (proof_check("", scaling),),
         "How both scale with the unit of length.",
     )
 
 
 def missing_hat() -> Finding:
-    differs = survey(against_derived("A4", printed.A4_AS_PRINTED)).counterexample
+    differs = survey(as_pair(against_derived("A4", printed.A4_AS_PRINTED)), count=4).counterexample
     restored = against_derived("A4", printed.EQUATIONS["A4"])
     return Finding(
         "missing-hat",
         "In A4 the second derivative in w lacks its hat. The row for A4 has it restored.",
         (
             _fact(bool(differs), "as printed, A4 differs from the derived equation"),
-            proof_check("", restored, "with the hat, printed less derived"),
+            proof_check("", replace(restored, name=f"with the hat, {restored.name}")),
         ),
         "The equation differs as printed, and agrees with the hat.",
     )
@@ -142,16 +139,16 @@ def cross_reference() -> Finding:
     )
 
 
-def mean_gap(paths: int, rng: Any) -> Finding:
+def mean_gap(paths: int, rng: Generator) -> Finding:
     gap, dimer = _step("steady gap").equations[0].rhs, Dimer()
-    run = simulate(dimer, [100], paths, scheme="exact", rng=rng)
-    stated = make_pair(gap, (D_A + D_B) / (F_B - F_A), _BOUND)
+    run = run_paths(dimer, [100], paths, rng=rng)
+    stated = Identity("this minus the derived gap", gap, (D_A + D_B) / (F_B - F_A), _BOUND)
     return Finding(
         "mean-gap",
         "The Supplemental Material never gives the mean gap that the main text refers to. It is "
         "(D_A + D_B)/(F_B - F_A).",
         (
-            proof_check("", stated, "this less the derived gap"),
+            proof_check("", stated),
             compare_estimates(
                 "", "the late gap", *mean_along(run, GAP), float(gap.xreplace(dimer.parameters))
             ),
@@ -160,7 +157,9 @@ def mean_gap(paths: int, rng: Any) -> Finding:
     )
 
 
-def projection_bias(paths: int, rng: Any) -> Finding:
+def projection_bias(paths: int, rng: Generator) -> Finding:
+    from numerics.verification.bias import OVERSHOOT, projected_gap
+
     dimer, dt = figure_dimers()[0], printed.STEP
     gaps = gaps_of(dimer)
     G, mu = gaps.G[0, 0], gaps.mu[0]
@@ -169,7 +168,7 @@ def projection_bias(paths: int, rng: Any) -> Finding:
     leading = -OVERSHOOT * sqrt(2 * G * dt)
     # Only the push differs between the schemes, and it moves the centre by this much per unit gap.
     r = np.array(evaluate(dimer.reflection), dtype=float)
-    run = simulate(dimer, [_SETTLED], paths // 4, scheme="projection", dt=dt, rng=rng)
+    run = run_paths(dimer, [_SETTLED], paths // 4, scheme="projection", dt=dt, rng=rng, bias=False)
     # The next term is of order dt, and so of order √dt beside the leading one.
     is_root = abs(bias / leading - 1) < sqrt(dt) and abs(3 * finer / leading - 1) < sqrt(dt / 9)
     return Finding(
@@ -202,9 +201,7 @@ def push_direction() -> Finding:
         (
             *step_checks({"": steps}, Dimer()),
             proof_check(
-                "",
-                make_pair(stiff, printed.ONE_TEMPERATURE, ()),
-                "that less the equilibrium velocity",
+                "", Identity("that minus the equilibrium velocity", stiff, printed.ONE_TEMPERATURE)
             ),
         ),
         "Derived; the push leaves γ_A x_A + γ_B x_B unchanged.",

@@ -1,18 +1,19 @@
 """The dimers of the paper's figure, and each printed formula paired with ours."""
 
-from typing import Any
-
-from sympy import ImmutableMatrix
+from sympy import Expr
+from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.half_space.distance import c
 from derive.derivations.no_flux import general_law
 from derive.paper import printed
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
-from derive.symbols import t
-from numerics.comparison.compare import Pair, make_pair
+from derive.symbols import s, t
+from numerics.verification.proofs.identity import Identity
+from numerics.verification.proofs.limits import EPSILON
 
-DISPLACEMENTS = ("14", "15")
+_DISPLACEMENTS = ("14", "15")
+_DIFFERENCE = "the paper's formula minus ours"
 
 
 def figure_dimers() -> list[Problem]:
@@ -20,19 +21,30 @@ def figure_dimers() -> list[Problem]:
     return [Dimer(D_A=D_A, D_B=D_B, **printed.FORCES) for D_A, D_B in printed.CURVES]
 
 
-def against_derived(number: str, claim: Any) -> Pair:
-    law = general_law()
+def against_derived(number: str, claim: Expr) -> Identity:
+    """The statement that a formula for an equation of the paper is the one that we derive."""
+    law, dimer = general_law(), Dimer()
     general = {
         "1": law.v_B,
         "6": law.reflection,
-        "8": ImmutableMatrix([law.bulk_drift, law.v_B]),
+        "8": Matrix([law.bulk_drift, law.v_B]),
         "9": law.bulk_drift + law.v_B,
     }
     if number in general:
-        return make_pair(general[number], claim, ())
-    result = Dimer().result(number)
-    derived = result.expr * t if number in DISPLACEMENTS else result.expr
-    # Eq. 13 is a formula in c(t), whatever that is.
-    if number == "13":
+        return Identity(_DIFFERENCE, general[number], claim)
+    result = dimer.result("A10" if number == "A7" else number)
+    derived = result.expr * t if number in _DISPLACEMENTS else result.expr
+    where = (*dimer.conditions, *result.conditions, *(x > 0 for x in (t, s) if derived.has(x)))
+    if number == "A7":  # It is imposed, so what can be checked is that the solution obeys it.
+        return Identity(
+            _DIFFERENCE, derived, claim, where, {printed.x_A: printed.x_A + 1 / EPSILON}
+        )
+    if (
+        number == "12"
+    ):  # We take the tensor as given, so it is held against the noise of Eq. 10 too.
+        from_noise = printed.NOISE * printed.NOISE.T / 2
+        name = f"{_DIFFERENCE}, and minus σσᵀ/2 for the noise σ of Eq. 10,"
+        return Identity(name, derived.row_join(from_noise), claim.row_join(claim), where)
+    if number == "13":  # It is a formula in c(t), whatever that is.
         derived = result.formula.value.xreplace({c: printed.c})
-    return make_pair(derived, claim, [*Dimer().conditions, *result.conditions])
+    return Identity(_DIFFERENCE, derived, claim, where)

@@ -1,16 +1,13 @@
-"""The times on which a problem with flat walls and a constant drift moves."""
+"""The lengths and times on which a problem with flat walls and constant coefficients moves."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy import ndarray
-from sympy import Rational
+from sympy import Expr, ImmutableMatrix, Rational
 
 from derive.calculus import gradient
-from derive.derivations.half_space.frame import frame
-from derive.derivations.half_space.half_line import F_w, alpha, w_0
 from derive.problems.problem import Problem
-from numerics.simulation.model import floats
 
 
 @dataclass(frozen=True)
@@ -23,13 +20,15 @@ class Gaps:
     mu: ndarray
 
 
+def doubles(matrix: Expr, problem: Problem) -> ndarray:
+    """A matrix at the problem's values."""
+    return np.array(matrix.xreplace(problem.parameters), dtype=float)
+
+
 def gaps_of(problem: Problem) -> Gaps:
-    origin = dict.fromkeys(problem.coordinates, 0)
-    N, D, b = (floats(x, problem) for x in (problem.normals, problem.diffusion, problem.drift))
-    offset = np.array(
-        [float(phi.subs(origin).xreplace(problem.parameters)) for phi in problem.levels]
-    )
-    return Gaps(N, offset, N.T @ D @ N, N.T @ b.ravel())
+    N, D, b = (doubles(x, problem) for x in (problem.normals, problem.diffusion, problem.drift))
+    offset = doubles(ImmutableMatrix([wall.offset for wall in problem.boundary]), problem)
+    return Gaps(N, offset.ravel(), N.T @ D @ N, N.T @ b.ravel())
 
 
 def arrival_time(problem: Problem) -> Rational:
@@ -40,10 +39,12 @@ def arrival_time(problem: Problem) -> Rational:
 
 
 def across(problem: Problem) -> tuple[float, float, float]:
-    """α, w_0 and F_w of a single wall."""
-    shorthands = frame(problem).shorthands
-    D, w, F = (float(shorthands[x].xreplace(problem.parameters)) for x in (alpha, w_0, F_w))
-    return D, w, F
+    """α, w_0 and F_w of the first wall. Exact arithmetic keeps a zero among them zero."""
+    wall, start = problem.boundary[0], problem.start or ()
+    n, level = wall.normal, wall.level.xreplace(dict(zip(problem.coordinates, start, strict=True)))
+    parts = ImmutableMatrix([n.dot(n), n.dot(problem.diffusion * n), level, n.dot(problem.drift)])
+    square, G, gap, mu = map(float, parts.xreplace(problem.parameters))
+    return G / square, gap / square**0.5, mu / square**0.5
 
 
 def diffusion_time(problem: Problem) -> Rational:

@@ -1,58 +1,73 @@
-"""The symbolic route through a derivation: the residual of each step must vanish."""
+"""Symbolic checks: of the residual of each step of a derivation, and of two formulas."""
 
 from collections.abc import Iterable, Mapping
 
-from sympy import ImmutableMatrix
+from sympy import ImmutableMatrix, Tuple
 
 from derive.derivations.derivatives import derivatives_as_symbols
-from derive.problems.problem import Problem
+from derive.model.system import System
 from derive.reading.entries import entries
 from derive.results.step import Step
 from numerics.comparison.compare import Pair, make_pair, prove_equal, survey
-from numerics.comparison.polynomials import cancels_as_polynomial
+from numerics.verification.proofs.cases import Case
+from numerics.verification.proofs.identity import Identity
 from numerics.verification.verdicts import Check, Verdict
 
-# Far beyond what any proof here takes, so that a busy machine does not change a verdict.
-PATIENCE = 120
-_FAULTS: dict[Verdict, str] = {
+PROOF_SECONDS = 120
+_STEP_FAULTS: dict[Verdict, str] = {
     "fail": "does not vanish",
     "inconclusive": "was not proved to vanish",
 }
+_OUTCOMES: dict[Verdict, str] = {
+    "pass": "simplifies to 0",
+    "fail": "is not identically 0",
+    "inconclusive": "was not simplified to 0",
+}
 
 
-def step_checks(derivations: Mapping[str, Iterable[Step]], problem: Problem) -> list[Check]:
-    """One check for each derivation, over all steps on the way to it."""
+def step_checks(derivations: Mapping[str, Iterable[Step]], problem: System) -> list[Check]:
+    """One check for each derivation, over all its steps that have a residual."""
     checked = {id: [step for step in steps if step.check] for id, steps in derivations.items()}
     distinct = dict.fromkeys(step for steps in checked.values() for step in steps)
-    verdicts = {step: _verdict(step, problem) for step in distinct}
+    verdicts = {step: _verdict(_residual(step, problem)) for step in distinct}
 
     def summary(id: str, steps: list[Step]) -> Check:
-        for verdict, fault in _FAULTS.items():
+        for verdict, fault in _STEP_FAULTS.items():
             if wrong := [step.operation for step in steps if verdicts[step] == verdict]:
                 return Check(id, "symbolic", verdict, f"the residual of '{wrong[0]}' {fault}")
         return Check(
             id, "symbolic", "pass", f"each step's residual vanishes ({len(set(steps))} in all)"
         )
 
-    return [summary(id, steps) for id, steps in checked.items()]
+    return [summary(id, steps) for id, steps in checked.items() if steps]
 
 
-def proof_check(id: str, pair: Pair, what: str) -> Check:
+def proof_check(id: str, identity: Identity) -> Check:
+    """Prove an identity, whose name is that of the difference of its sides."""
+    verdict = _verdict(identity)
+    return Check(id, "symbolic", verdict, f"{identity.name} {_OUTCOMES[verdict]}")
+
+
+def as_pair(identity: Identity) -> Pair:
+    left, right = map(ImmutableMatrix, zip(*identity.sides, strict=True))
+    return make_pair(left, right, identity.where)
+
+
+def _residual(step: Step, problem: System) -> Identity:
+    found = [derivatives_as_symbols(x) for x in dict.fromkeys(entries(step.residual)) if x != 0]
+    symbols = Tuple(*found).free_symbols
+    conditions = tuple(x for x in problem.conditions if x.free_symbols <= symbols)
+    return Identity(step.operation, ImmutableMatrix(found), where=conditions)
+
+
+def _verdict(identity: Identity) -> Verdict:
     """A failure needs a counterexample: that no proof was found shows nothing."""
-    if survey(pair, count=4).counterexample:
-        return Check(id, "symbolic", "fail", f"{what} is not identically zero")
-    if prove_equal(pair, PATIENCE):
-        return Check(id, "symbolic", "pass", f"{what} reduces to zero")
-    return Check(id, "symbolic", "inconclusive", f"{what} was not reduced to zero")
-
-
-def _verdict(step: Step, problem: Problem) -> Verdict:
-    residuals = [derivatives_as_symbols(x) for x in dict.fromkeys(entries(step.residual)) if x != 0]
-    if all(map(cancels_as_polynomial, residuals)):
+    symbols = Tuple(identity.left, identity.right, *identity.where).free_symbols
+    if Case((), len(symbols)).proves(identity):
         return "pass"
-    residual = ImmutableMatrix(residuals)
-    conditions = [c for c in problem.conditions if c.free_symbols <= residual.free_symbols]
-    pair = make_pair(residual, 0 * residual, conditions)
-    if prove_equal(pair, PATIENCE):
+    pair = as_pair(identity)
+    if survey(pair, count=4).counterexample:
+        return "fail"
+    if prove_equal(pair, PROOF_SECONDS):
         return "pass"
     return "fail" if survey(pair).counterexample else "inconclusive"

@@ -9,7 +9,6 @@ import numpy as np
 from derive.model.predicates import Predicate, first_unmet, has_values, meets
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
-from numerics.simulation.request import read_integer, seed_of
 from numerics.verification.claims import claim_checks
 from numerics.verification.report import Report
 from numerics.verification.routes.catalogue import ROUTES
@@ -56,6 +55,8 @@ def verify(
     >>> report.ok, [row.id for row in report.rows]
     (True, ['reflection', 'wall_drift'])
     """
+    from numerics.simulation.request import read_integer, seed_of
+
     problem, seed = problem or Dimer(), seed_of(rng)
     paths = read_integer(paths, "paths", least=FEWEST_PATHS)
     if claims is not None:

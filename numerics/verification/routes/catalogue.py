@@ -1,4 +1,4 @@
-"""The list of routes. Each random route draws from a stream of its own."""
+"""The list of routes: first those that need only formulas, then those that simulate."""
 
 from numerics.verification.routes import (
     equations,
@@ -13,10 +13,12 @@ from numerics.verification.routes import (
 )
 
 ROUTES = [
-    paper.ROUTE,
+    paper.FORMULAS,
     steps.ROUTE,
     equations.ROUTE,
+    paper.TRANSFORM,
     transforms.ROUTE,
+    paper.FIGURE,
     pushes.ROUTE,
     in_time.ROUTE,
     long_times.ROUTE,

@@ -1,47 +1,149 @@
-"""The results in time for one flat wall, against exact simulation."""
+"""The results in time, against simulated paths."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+from math import gamma, pi, sqrt
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy import ndarray
-from sympy import Rational
+from numpy.random import Generator
+from sympy import Integral, Rational
 
-from derive.model.predicates import HALF_SPACE, has_start, has_values, is_dimer
+from derive.model.predicates import has_values, is_dimer, predicate
+from derive.model.system import System
+from derive.problems.catalogue import available_results
 from derive.problems.problem import Problem
-from numerics.evaluation.precise import evaluate
-from numerics.simulation.run import simulate
+from derive.symbols import t
+from numerics.evaluation.precise import number
+from numerics.verification.certificates.half_space import local_time_variable
 from numerics.verification.one_wall import CENTRE, GAP, is_hit_often, mean_along
 from numerics.verification.routes.route import Route
-from numerics.verification.scales import arrival_time
-from numerics.verification.verdicts import Check, compare_estimates
+from numerics.verification.runs import (
+    Measurement,
+    changed_values,
+    in_each_regime,
+    run_paths,
+    unbiased,
+    value_for,
+)
+from numerics.verification.scales import across, arrival_time, doubles, gaps_of
+from numerics.verification.verdicts import Check
+
+if TYPE_CHECKING:
+    from numerics.simulation.result import Simulation
+
+_MOST_STEPPED_PATHS = 2 * 10**4  # Between two walls, where the paths need a time step.
+_MOST_KEPT, _PILOT = 2 * 10**4, 500  # Positions to test the density on, and to place its cells.
+_SHOWN = 2  # Which of the times the two densities are tested at.
 
 
-def simulation_checks(problem: Problem, paths: int, rng: Any) -> list[Check]:
-    times = [arrival_time(problem) * k for k in (Rational(1, 2), 1, 2, 8)]
-    run = simulate(problem, [float(time) for time in times], paths, scheme="exact", rng=rng)
+@predicate("a formula for the mean")
+def has_mean(system: System) -> bool:
+    return "mean" in available_results(system)
+
+
+def simulation_checks(problem: Problem, paths: int, rng: Generator) -> list[Check]:
+    paths = paths if len(problem.boundary) < 2 else min(paths, _MOST_STEPPED_PATHS)
+    return in_each_regime(problem, partial(_measure, problem, paths, rng), f"{paths} paths")
+
+
+def _measure(
+    problem: Problem, paths: int, rng: Generator, variant: Problem
+) -> Iterator[Measurement]:
+    times = [_time_scale(variant) * k for k in (Rational(1, 2), 1, 2, 8)]
+    names, own_names = problem.results, {x.name for x in (*problem.coordinates, *problem.symbols)}
+    counts_encounters = "survival" in names and "L" not in own_names
+    edges = _local_time_edges(variant, float(times[_SHOWN])) if counts_encounters else None
+    keep = min(paths, _MOST_KEPT) if "density" in names else 0
+    histogram = None if edges is None else {"L": edges}
+    run = run_paths(variant, times, paths, rng=rng, keep=keep, histogram=histogram)
 
     def expected(name: str) -> ndarray:
-        return np.array([evaluate(problem.result(name), t=time) for time in times], dtype=float)
+        return value_for(problem.result(name), variant, t=times)
 
-    found = {
-        "mean": (run.mean, run.mean_error),
-        "covariance": (run.covariance, run.covariance_error),
-    }
+    found = {name: unbiased(run, name) for name in ("mean", "covariance") if name in names}
     if is_dimer(problem):
         found |= {"cm_mean": mean_along(run, CENTRE), "gap_mean": mean_along(run, GAP)}
-        found["cm_variance"] = (
-            run.covariance @ CENTRE @ CENTRE,
-            run.covariance_error @ CENTRE @ CENTRE,
+        found["cm_variance"] = tuple(x @ CENTRE @ CENTRE for x in found["covariance"])
+    yield from ((name, *estimates, expected(name)) for name, estimates in found.items())
+    if "local_time" in names:
+        often, (pushes, errors) = is_hit_often(run), unbiased(run, "local_time")
+        formula = expected("local_time").reshape(pushes.shape)
+        yield "local_time", pushes[often], errors[often], formula[often]
+    if keep:
+        yield "density", *_cell_volumes(problem, variant, run)
+    if edges is not None:
+        assert run.histogram is not None
+        yield "survival", *_shares(run.histogram[:, 0], run.paths), expected("survival")
+        masses = _local_time_masses(problem, variant, edges[1:], times[_SHOWN])
+        yield "local_time_density", *_shares(run.histogram[_SHOWN, 1:], run.paths), masses
+
+
+def _time_scale(problem: Problem) -> Rational:
+    """About when the walls are first felt."""
+    if len(problem.boundary) < 2:
+        return arrival_time(problem) if problem.boundary else Rational(1)
+    gaps = gaps_of(problem)
+    width = gaps.offset[0] + gaps.offset[1] * sqrt(gaps.G[0, 0] / gaps.G[1, 1])
+    return Rational(f"{width**2 / (16 * gaps.G[0, 0] + 4 * width * abs(gaps.mu[0])):.2e}")
+
+
+def _cell_volumes(problem: Problem, variant: Problem, run: Simulation) -> tuple[ndarray, ...]:
+    """The mean of 1/P over the paths in a cell is the cell's volume, if P is their density.
+
+    Each cell is a range of distances from the wall, times half a ball along the wall.
+    """
+    from numerics.evaluation.double import to_function
+
+    assert run.samples is not None
+    pilot, x = np.split(run.samples[_SHOWN], [_PILOT])
+    d = x.shape[1]
+    first = doubles(variant.boundary[0].normal, variant) if variant.boundary else np.eye(d)[:, :1]
+    axes = np.linalg.qr(first, mode="complete").Q
+    spread = np.linalg.cholesky(np.atleast_2d(np.cov(axes.T @ pilot.T)))
+    pilot_z, z = (np.linalg.solve(spread, axes.T @ (y - pilot.mean(axis=0)).T) for y in (pilot, x))
+
+    edges, radius = np.quantile(pilot_z[0], [0.01, 0.2, 0.5, 0.8, 0.99]), sqrt(d - 0.5)
+    is_inside = (edges[0] < z[0]) & (z[0] < edges[-1]) & (np.hypot.reduce(z[1:]) < radius)
+    halves = 2 if d > 1 else 1
+    cells = (np.digitize(z[0], edges) - 1) * halves + (z[1] > 0 if d > 1 else 0)
+    ball = pi ** ((d - 1) / 2) / gamma((d + 1) / 2) * radius ** (d - 1)
+    volumes = np.repeat(np.diff(edges), halves) * ball / halves * np.prod(np.diag(spread))
+
+    result = problem.result("density")
+    values = {name: float(value) for name, value in changed_values(result, variant).items()}
+    values |= {x_i.name: x[is_inside, i] for i, x_i in enumerate(problem.coordinates)}
+    with np.errstate(all="ignore"):
+        weights = 1 / to_function(result)(t=run.t[_SHOWN], **values)
+        mean, square = (
+            np.bincount(cells[is_inside], weights**n, len(volumes)) / len(x) for n in (1, 2)
         )
-    what = f"{run.paths} exact paths"
-    checks = [
-        compare_estimates(name, what, *values, expected(name)) for name, values in found.items()
-    ]
-    pushes = expected("local_time")
-    if (often := is_hit_often(problem, run, pushes)).any():
-        estimate, error = run.local_time[often, 0], run.local_time_error[often, 0]
-        checks.append(compare_estimates("local_time", what, estimate, error, pushes[often]))
-    return checks
+        return mean, np.sqrt((square - mean**2) / len(x)), volumes
 
 
-ROUTE = Route("the paths in time", simulation_checks, (*HALF_SPACE, has_start), (has_values,))
+def _local_time_edges(problem: Problem, time: float) -> ndarray:
+    """A bin for the paths that have not met the wall, and three where most of the others lie."""
+    alpha, w_0, F = across(problem)
+    width = min(sqrt(alpha * time), alpha / F if F > 0 else np.inf)
+    inner = max(0.0, -F * time - w_0 - width) + width * np.array([0.5, 1, 2])
+    return np.array([-width, 1e-200 * width, *inner])
+
+
+def _local_time_masses(
+    problem: Problem, variant: Problem, edges: ndarray, time: Rational
+) -> ndarray:
+    f, l = problem.result("local_time_density").expr, local_time_variable(problem)
+    ends, point = [0, *map(Rational, edges[1:])], {**variant.parameters, t: time}
+    return np.array([number(Integral(f, (l, a, b)), point, 6) for a, b in pairwise(ends)], float)
+
+
+def _shares(counts: ndarray, paths: int) -> tuple[ndarray, ndarray]:
+    """Shares of the paths, with errors of five paths at least, as a small count is not normal."""
+    return counts / paths, np.sqrt(counts * (1 - counts / paths) + 25) / paths
+
+
+ROUTE = Route("the paths in time", simulation_checks, (has_mean,), (has_values,))

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any
+from itertools import pairwise, starmap
 
 import numpy as np
 from numpy import ndarray
 from numpy.random import Generator
-from scipy.integrate import quad
-from sympy import Rational, Symbol
+from numpy.typing import ArrayLike
+from sympy import Expr, Integral, Rational, Symbol
 
 from derive.derivations.half_space.distance import limits
 from derive.model.predicates import (
@@ -23,20 +22,19 @@ from derive.problems.problem import Problem
 from derive.symbols import t
 from numerics.comparison.compare import survey
 from numerics.comparison.samples import DIGITS
-from numerics.evaluation.double import to_function
-from numerics.evaluation.precise import number
-from numerics.simulation.request import seed_of
-from numerics.simulation.run import simulate
+from numerics.evaluation.precise import Values, number
 from numerics.verification.one_wall import CENTRE, is_hit_often, mean_along
 from numerics.verification.paper import against_derived, figure_dimers
-from numerics.verification.routes.long_times import late_run, slope
+from numerics.verification.proofs.sampling import sample_identity
+from numerics.verification.routes.long_times import late_run
 from numerics.verification.routes.route import Route
+from numerics.verification.runs import run_paths, slope
 from numerics.verification.scales import across, arrival_time
-from numerics.verification.symbolic import proof_check, step_checks
+from numerics.verification.symbolic import as_pair, proof_check, step_checks
 from numerics.verification.talbot import talbot_check
 from numerics.verification.verdicts import Check, Definition, compare_estimates
 
-Claims = Mapping[str, Any]
+Claims = Mapping[str, Expr]
 
 _TIMES = (0.5, 1, 2, 5, 10, 20)
 _SIMULATED = {
@@ -50,33 +48,34 @@ _SIMULATED = {
 _FRICTIONS = {"A": Rational(2), "B": Rational(3, 10)}
 
 
-def paper_checks(dimer: Problem, paths: int, rng: Generator) -> list[Check | Definition]:
-    claims, seed = printed.EQUATIONS, seed_of(rng)
+def equation_checks(dimer: Problem, paths: int, rng: Generator) -> list[Check | Definition]:
+    claims, seed = printed.EQUATIONS, int(rng.integers(2**53))
     checks = [check for x in claims for check in formula_checks(x, claims[x], seed)]
     # These steps lead to no result of their own.
     early, late = limits()
     checks += step_checks({"A15": [early], "A16": [late], "B5": collision(dimer)}, dimer)
-    checks += talbot_checks(claims, dimer) + simulation_checks(claims, paths, rng)
-    definitions = [Definition(*definition) for definition in DEFINITIONS.items()]
-    return sorted([*checks, *definitions], key=lambda outcome: NUMBERS.index(outcome.id))
+    outcomes: list[Check | Definition] = [*checks, *starmap(Definition, DEFINITIONS.items())]
+    return sorted(outcomes, key=lambda outcome: NUMBERS.index(outcome.id))
 
 
-def formula_checks(number: str, claim: Any, seed: int = 0) -> list[Check]:
-    pair = against_derived(number, claim)
-    seen = survey(pair, seed, count=24)
+def formula_checks(number: str, claim: Expr, seed: int = 0) -> list[Check]:
+    identity = against_derived(number, claim)
+    if identity.path:
+        trial = sample_identity(identity, ())
+        detail = f"far from the wall our solution A10 tends to it, at {len(trial.samples)} points"
+        if trial.counterexample or not trial.samples:
+            return [Check(number, "numeric", "fail", "our solution A10 does not tend to it")]
+        return [Check(number, "numeric", "pass", detail, trial.digits)]
+    seen = survey(as_pair(identity), seed, count=24)
     if seen.counterexample:
-        where = ", ".join(
-            f"{x} = {float(value):g}" for x, value in seen.counterexample.point.items()
-        )
-        numeric = Check(number, "numeric", "fail", f"printed and derived differ at {where}")
+        where = ", ".join(f"{x} = {float(y):g}" for x, y in seen.counterexample.point.items())
+        numeric = Check(number, "numeric", "fail", f"it differs from ours at {where}")
     elif seen.agrees:
-        detail = (
-            f"printed and derived agree to {DIGITS} digits at {len(seen.samples)} random points"
-        )
+        detail = f"it agrees with ours to {DIGITS} digits at {len(seen.samples)} random points"
         numeric = Check(number, "numeric", "pass", detail, DIGITS)
     else:
         numeric = Check(number, "numeric", "inconclusive", "too few points gave a value")
-    return [proof_check(number, pair, "printed less derived"), numeric]
+    return [proof_check(number, identity), numeric]
 
 
 def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
@@ -96,14 +95,14 @@ def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
     return [replace(check, id="A13"), check]
 
 
-def simulation_checks(claims: Claims, paths: int, rng: Any) -> list[Check]:
+def simulation_checks(claims: Claims, paths: int, rng: Generator | int) -> list[Check]:
     rng = np.random.default_rng(rng)
-    found: dict[str, list[tuple[Any, ...]]] = {id: [] for id in _SIMULATED}
+    found: dict[str, list[tuple[ArrayLike, ...]]] = {id: [] for id in _SIMULATED}
     for dimer in figure_dimers():
-        run = simulate(dimer, _TIMES, paths, scheme="exact", rng=rng)
+        run = run_paths(dimer, _TIMES, paths, rng=rng)
         alpha, values = across(dimer)[0], dimer.parameters
-        occupation = _integral(claims["A14"].xreplace(values))
-        often = is_hit_often(dimer, run, run.local_time[:, 0])
+        occupation = _integral(claims["A14"], values)
+        often = is_hit_often(run)[:, 0]
         pushes = run.local_time[often, 0], run.local_time_error[often, 0]
         found["A14"].append((*pushes, alpha * occupation[often]))
 
@@ -125,17 +124,17 @@ def simulation_checks(claims: Claims, paths: int, rng: Any) -> list[Check]:
     ]
 
 
-def _integral(formula: Any) -> ndarray:
+def _integral(formula: Expr, values: Values) -> ndarray:
     """From 0 to each of the times, by quadrature."""
-    f, ends = to_function(formula), (0, *_TIMES)
-    return np.cumsum([quad(lambda x: f(t=x), a, b, epsabs=1e-10)[0] for a, b in pairwise(ends)])
+    pieces = (Integral(formula, (t, a, b)) for a, b in pairwise(map(Rational, (0, *_TIMES))))
+    return np.cumsum([float(number(piece, values, 8)) for piece in pieces])
 
 
-def _per_time(displacement: Any, values: Mapping[Any, Any]) -> float:
+def _per_time(displacement: Expr, values: Values) -> float:
     return float(number(displacement, {**values, t: Rational(1)}, 15))
 
 
-def _baths(values: Mapping[Any, Any]) -> dict[Any, Any]:
+def _baths(values: Values) -> Values:
     """Temperatures, forces and frictions that give a dimer its values, with k_B = 1."""
     baths = {}
     for i, gamma in _FRICTIONS.items():
@@ -145,4 +144,13 @@ def _baths(values: Mapping[Any, Any]) -> dict[Any, Any]:
     return baths
 
 
-ROUTE = Route("the paper's equations", paper_checks, (is_dimer, is_conormal))
+PAPERS_DIMER = (is_dimer, is_conormal)
+FORMULAS = Route("the paper's equations", equation_checks, PAPERS_DIMER)
+TRANSFORM = Route(
+    "the paper's transform", lambda dimer, *_: talbot_checks(printed.EQUATIONS, dimer), PAPERS_DIMER
+)
+FIGURE = Route(
+    "the paper's figure",
+    lambda _, paths, rng: simulation_checks(printed.EQUATIONS, paths, rng),
+    PAPERS_DIMER,
+)
