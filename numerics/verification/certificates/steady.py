@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import count
 
-from sympy import Expr, Min, S, Symbol, exp, prod, sqrt
+from sympy import Abs, Add, Expr, Max, Min, Rational, S, Symbol, exp, prod, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.errors import InputError
@@ -18,6 +19,7 @@ from numerics.verification.proofs.derivatives import divergence, gradient
 from numerics.verification.proofs.identity import Identity, Quadrature, Unsettled
 
 NORMALISATION = "the normalisation"
+_NO_SOURCE = "the balance law that forbids a source at a corner or a pole"
 
 
 def steady_density(system: System, P: Expr, case: Case) -> Iterator[Identity | Quadrature]:
@@ -36,8 +38,12 @@ def steady_density(system: System, P: Expr, case: Case) -> Iterator[Identity | Q
     if meets(WEDGE, system) and (product := _product_form(system, P, case)):
         yield from product
     else:
-        mass = partial(_mass, system, P)
-        yield Quadrature(NORMALISATION, mass, 1, system.symbols, system.parameters)
+        for name, integral, expected in (
+            (_NO_SOURCE, _imbalance, 0),
+            (NORMALISATION, _integral, 1),
+        ):
+            measure = partial(integral, system, P)
+            yield Quadrature(name, measure, expected, system.symbols, system.parameters)
 
 
 def _surface_divergence(wall: WallVectors, P: Expr, x: tuple[Symbol, ...]) -> Expr:
@@ -64,12 +70,41 @@ def _product_form(system: System, P: Expr, case: Case) -> list[Identity]:
     ]
 
 
-def _mass(system: System, P: Expr, values: Mapping[Symbol, Expr]) -> tuple[float, float]:
+def _imbalance(system: System, P: Expr, values: Mapping[Symbol, Expr]) -> tuple[float, float]:
+    """⟨Lg⟩ + ∮ αr·∇g P dS for one g, over the size of its terms. Equations at points miss it."""
+    x = system.coordinates
+    slope = gradient(_test_function(system, values), x)
+    in_bulk = system.drift.dot(slope) + divergence(system.diffusion * slope, x)
+    parts = [_integral(system, in_bulk * P, values)]
+    for i, wall in enumerate(map(partial(wall_vectors, system), system.boundary)):
+        parts.append(_integral(system, wall.alpha * wall.r.dot(slope) * P, values, wall=i))
+    total, error = map(sum, zip(*parts, strict=True))
+    size = max(error, *(abs(value) for value, _ in parts)) or 1.0
+    return total / size, error / size
+
+
+def _test_function(system: System, values: Mapping[Symbol, Expr]) -> Expr:
+    """A function without symmetry, of only those directions in which the motion is confined."""
+    x, weights = system.coordinates, (Rational(7, 10 + 3 * k) for k in count())
+    if system.period is not None:  # It must have the period too, as the smooth levels have.
+        return Add(*(next(weights) * f for f in system.levels if not f.has(Abs, Max, Min)))
+    somewhere = {**values, **{x_i: next(weights) for x_i in x}}
+    fields = (*system.levels, *system.drift, *system.diffusion)
+    slopes = [gradient(f, x).xreplace(somewhere) for f in fields if f.has(*x)]
+    sizes = {v: max(v.evalf().applyfunc(abs)) for v in slopes if all(k.is_real for k in v)}
+    u = Add(*(next(weights) * v.dot(x) / Rational(size) for v, size in sizes.items() if size))
+    return u + u**2
+
+
+def _integral(
+    system: System, f: Expr, values: Mapping[Symbol, Expr], wall: int | None = None
+) -> tuple[float, float]:
+    """The integral over the domain or over a wall, and its error."""
     from numerics.fem.errors import NotConverged
     from numerics.fem.quadrature import integrate
 
     assert isinstance(system, Problem)
     try:
-        return integrate(system.with_values(values), P)
+        return integrate(system.with_values(values), f, wall=wall) if f != 0 else (0.0, 0.0)
     except (InputError, NotConverged) as reason:
         raise Unsettled(str(reason).rstrip(".")) from None

@@ -29,7 +29,6 @@ from sympy import (
     erf,
     erfc,
     exp,
-    expand_trig,
     log,
     sign,
     sin,
@@ -167,8 +166,10 @@ class Algebra(Signs):
         z = f.args[0]
         if f.func in _REWRITES:
             return self.value(_REWRITES[f.func](z))
-        if isinstance(f, sin | cos) and (k := z.as_coeff_Mul()[0]).is_Integer and 1 < k < 9:
-            return self.value(expand_trig(f, deep=False))
+        if isinstance(f, sin | cos) and z.is_Mul and (k := z.args[0]) in range(2, 9):
+            a, b = z / k, z - z / k
+            sine, cosine = sin(a) * cos(b) + cos(a) * sin(b), cos(a) * cos(b) - sin(a) * sin(b)
+            return self.value(sine if isinstance(f, sin) else cosine)
         if isinstance(f, Abs):
             return self.value(self.sign(z) * z)
         if isinstance(f, sign | Heaviside):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 
 import mpmath
 from sympy import Expr
@@ -126,16 +127,16 @@ def judge(
             by_name.setdefault(equation.name, []).append((case, equation))
 
     found.names = list(by_name)
-    for name, each_case in by_name.items():
-        for case, equation in each_case:
-            if isinstance(equation, Identity) and case.proves(equation):
-                continue
-            try:
-                trial = _sample(equation, case)
-                found.trials.setdefault(name, []).append(trial)
-            except Unsettled as reason:
-                found.unsettled.append(f"{name} was not settled: {reason}")
-        if found.fault:
+    for case, equation in chain.from_iterable(by_name.values()):
+        if isinstance(equation, Identity) and case.proves(equation):
+            continue
+        try:
+            trial = _sample(equation, case)
+        except Unsettled as reason:
+            found.unsettled.append(f"{equation.name} was not settled: {reason}")
+            continue
+        found.trials.setdefault(equation.name, []).append(trial)
+        if trial.counterexample:
             break
     if not by_name and not found.unsettled:
         found.unsettled.append("it has no value")

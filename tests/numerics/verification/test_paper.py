@@ -1,13 +1,18 @@
 """Each printed formula is corrupted, and each route that applies must reject it."""
 
+from dataclasses import replace
+
 import pytest
 from sympy import Add, ImmutableMatrix, Max, Piecewise, S, sqrt
 
 from derive import Dimer
+from derive.paper import printed
 from derive.paper.numbering import DEFINITIONS, PLACES
 from derive.paper.printed import EQUATIONS, ONE_TEMPERATURE
 from numerics.laplace.values import Value
 from numerics.verification import talbot
+from numerics.verification.paper import against_derived
+from numerics.verification.proofs.sampling import sample_identity
 from numerics.verification.routes import paper
 
 FACTORS = pytest.mark.parametrize("k", [-1, 2, sqrt(2)], ids=["sign", "two", "root"])
@@ -40,10 +45,18 @@ def test_every_numbered_equation_is_a_claim_or_a_definition():
 @pytest.mark.parametrize("number", EQUATIONS)
 def test_the_symbolic_and_the_numeric_route_reject_a_corrupted_formula(number, k):
     checks = paper.formula_checks(number, corrupted(EQUATIONS[number], k))
-    assert {check.route: check.verdict for check in checks} == {
-        "symbolic": "fail",
-        "numeric": "fail",
-    }
+    routes = ["numeric"] if number == "A7" else ["symbolic", "numeric"]
+    assert {check.route: check.verdict for check in checks} == dict.fromkeys(routes, "fail")
+
+
+def test_a7_fails_for_a_solution_that_grows_away_from_the_wall():
+    decay = against_derived("A7", EQUATIONS["A7"])
+    assert sample_identity(replace(decay, left=1 / decay.left), ()).counterexample
+
+
+def test_eq_12_fails_if_it_is_not_the_tensor_of_eq_10(monkeypatch):
+    monkeypatch.setattr(printed, "NOISE", printed.NOISE / sqrt(2))
+    assert verdicts(paper.formula_checks("12", EQUATIONS["12"]), "12") == ["fail", "fail"]
 
 
 @FACTORS

@@ -2,15 +2,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sympy import Symbol, symbols
+from sympy import Eq, Gt, Piecewise, Rational, Symbol, symbols
 
 from derive import Dimer, InputError, Problem, Step, single_file
+from derive.formula import Formula
+from derive.problems.catalogue import derive_result
 from numerics import verify
 from numerics.simulation import model
 from numerics.verification.bias import OVERSHOOT, projected_gap
 from numerics.verification.routes import in_time, long_times, pushes, transforms
 from numerics.verification.symbolic import step_checks
-from numerics.verification.verdicts import FALSE_ALARM, compare_estimates
+from numerics.verification.verdicts import FALSE_ALARM, Check, compare_estimates
+from numerics.verification.verify import build_report, routes_for
 
 
 def routes(report, id):
@@ -73,6 +76,50 @@ def test_a_symbolic_problem_is_checked_as_far_as_it_can_be():
     assert "needs a value for D_1" in report.skipped[0]
 
 
+def test_strict_fails_on_what_was_skipped_and_the_summary_counts_it(run, tmp_path):
+    (path := tmp_path / "line.toml").write_text(
+        'coordinates = ["x"]\ndiffusion = "D"\nwalls = ["x > 0"]'
+    )
+    lenient, strict = (run("verify", "--problem", path, *flag) for flag in ([], ["--strict"]))
+    assert (lenient.code, strict.code) == (0, 1)
+    assert f"{lenient.out.count('Skipped')} more" in " ".join(lenient.out.split())
+
+
+def test_the_papers_equations_do_not_apply_to_a_dimer_with_another_push():
+    own, other = (
+        {route.subject for route in routes_for(x)} for x in (Dimer(), Dimer(push="normal"))
+    )
+    assert "the paper's equations" in own
+    assert not any("paper" in subject or "findings" in subject for subject in other)
+
+
+def test_a_notebook_shows_a_users_text_as_text():
+    check = Check("<i>", "numeric", "fail", "<script>")
+    html = build_report(Dimer(), [check], 0, 0)._repr_html_()
+    assert ("&lt;i&gt;" in html, "<script>" in html, "fail</b>" in html) == (True, False, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "route", "regime"),
+    [
+        ("effective_diffusion", long_times, Gt),
+        ("effective_diffusion", long_times, Eq),
+        ("local_time", in_time, Eq),
+        ("density", in_time, Gt),
+    ],
+)
+def test_monte_carlo_sees_a_fault_in_a_regime_that_is_not_the_problems_own(
+    name, route, regime, monkeypatch
+):
+    line = Problem("x", 1, "x > 0", ["F"], start=[1], parameters={"F": -1})
+    right, F = line.result(name), Symbol("F")
+    expr = right.expr * Piecewise((Rational(3, 2), regime(F, 0)), (1, True))
+    wrong = replace(right, formula=Formula(right.formula.symbol, expr, axes=right.formula.axes))
+    monkeypatch.setattr(Problem, "result", lambda p, x: wrong if x == name else derive_result(p, x))
+    checks = route.ROUTE.run(line, 20_000, np.random.default_rng(0))
+    assert [check.id for check in checks if check.verdict != "pass"] == [name]
+
+
 def test_a_step_whose_residual_is_not_zero_fails():
     wrong = Step("topic", "slip", "", (), check=lambda: Symbol("D_A") - Symbol("D_B"))
     right = replace(
@@ -118,7 +165,7 @@ def test_a_slab_is_checked_without_a_steady_state():
 
 def test_the_slabs_check_fails_when_its_walls_push_along_their_normals(monkeypatch):
     monkeypatch.setattr(model, "push_direction", lambda problem, wall, gradient: gradient)
-    assert pushes.push_check(SLAB, 4000, 0).verdict == "fail"
+    assert pushes.push_checks(SLAB, 4000, 0)[0].verdict == "fail"
 
 
 def test_a_wedge_at_a_symbolic_angle_passes():
