@@ -20,41 +20,46 @@ class Field:
 
     def density(self, x: ndarray) -> ndarray:
         """At the points x, per unit of Euclidean length or area across the meshed directions."""
-        inside, sample = self._sample(x)
+        inside, sample = self._sample(x, self.space)
         values = np.zeros(len(x))
         values[inside] = self.reduction.jacobian * sample.interpolate(self.P)[:, 0]
         return values
 
     def current(self, x: ndarray) -> ndarray:
         """J = bP − D∇P at the points x."""
-        inside, sample = self._sample(x)
+        inside, sample = self._sample(x, self.space)
         values = np.zeros(x.shape)
         values[inside] = self.reduction.jacobian * self._current(sample)[:, 0] @ self.reduction.X.T
         return values
 
-    def stream_function(self) -> "Field":
-        """For a steady density in the plane, ψ with J = (∂ψ/∂y, −∂ψ/∂x), as a field's density.
+    def stream_function(self, x: ndarray) -> ndarray:
+        """For a steady density in the plane, ψ with J = (∂ψ/∂y, −∂ψ/∂x). NaN outside the domain.
 
-        It is fitted by least squares, on one cell of any period, and is known up to a constant.
+        It is fitted by least squares, on one cell of any period, and is centred on the border.
         """
         mesh = self.space.mesh
         space = Space(mesh.opened(), self.space.degree)
-        inside, J = space.interior, self._current(self.space.interior)
-        turned = np.einsum("cqa,cqai->cqi", J[..., ::-1] * [-1, 1], inside.gradient)
-        local = np.einsum("cq,cqi->ci", inside.weight, turned)
-        load = np.bincount(space.dofs.ravel(), local.ravel())
-        stiffness = inside.assemble(inside.gradient, inside.gradient)
+        cells, J = space.interior, self._current(self.space.interior)
+        slope = np.einsum("cq,cqa,cqai->ci", cells.weight, J[..., ::-1] * [-1, 1], cells.gradient)
+        load = np.bincount(space.dofs.ravel(), slope.ravel())
+        stiffness = cells.assemble(cells.gradient, cells.gradient)
         psi = np.append(0, factorise(stiffness[1:, 1:]).solve(load[1:]))
-        return Field(self.reduction, space, psi / np.linalg.det(self.reduction.Z))
+        is_border = np.bincount(mesh.cell_edges.ravel()) == 1
+        on_border = psi[mesh.edges[is_border]]
+        psi -= (on_border.min() + on_border.max()) / 2
+        inside, sample = self._sample(x, space)
+        values = np.full(len(x), np.nan)
+        values[inside] = sample.interpolate(psi)[:, 0] * np.sign(np.linalg.det(self.reduction.Z))
+        return values
 
     def _current(self, sample: Sample) -> ndarray:
         D, b = self.reduction.D(sample.z), self.reduction.b(sample.z)
         flux = D[..., : self.reduction.dimension] @ sample.differentiate(self.P)[..., None]
         return b * sample.interpolate(self.P)[..., None] - flux[..., 0]
 
-    def _sample(self, x: ndarray) -> tuple[ndarray, Sample]:
+    def _sample(self, x: ndarray, space: Space) -> tuple[ndarray, Sample]:
         """The indices of the points that lie in the mesh, and the basis there."""
-        reduction, mesh = self.reduction, self.space.mesh
+        reduction, mesh = self.reduction, space.mesh
         z = reduction.meshed_coordinates(x)
         low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
         if reduction.period:
@@ -64,6 +69,6 @@ class Field:
         levels = np.fmax.reduce(reduction.levels(z[:, None] + rounding), axis=1)
         in_box = (abs(z - (low + high) / 2) <= 0.55 * (high - low)).all(axis=1)
         candidates = np.flatnonzero(in_box & (levels > 0).all(axis=1))
-        cells, X = self.space.geometry.locate(z[candidates])
+        cells, X = space.geometry.locate(z[candidates])
         found = (X.min(axis=1) > -0.01) & (X.sum(axis=1) < 1.01)
-        return candidates[found], self.space.in_cells(cells[found], X[found])
+        return candidates[found], space.in_cells(cells[found], X[found])

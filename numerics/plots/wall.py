@@ -1,225 +1,199 @@
-"""A problem in the plane: its walls with their drift, the density, and the steady current."""
-
-from math import ceil
-from typing import Any
+"""A problem in the plane: its walls with their drift, the density, and the current."""
 
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.mathtext import MathTextParser
 from matplotlib.patches import FancyArrowPatch
 from numpy import ndarray
-from numpy.random import SeedSequence
-from scipy.ndimage import binary_erosion
-from sympy import Symbol, latex
 
 from derive.errors import InputError
 from derive.problems.problem import Problem
-from numerics.plots.style import GREY, VERMILION, axes
-from numerics.simulation.ensemble import Ensemble
-from numerics.simulation.flow import Grid, density, stream_function
-from numerics.simulation.model import Model, build_model, floats
-from numerics.simulation.potential import has_potential
-from numerics.simulation.request import seed_of
-from numerics.simulation.steady import PATHS, Steady, Unsettled, reach_steady_state
-from numerics.simulation.time_step import FINE, default_step
+from numerics.fem.field import Field
+from numerics.plots.plane import Scene, find_scene
+from numerics.plots.style import GREY, VERMILION, Seed, axes, symbol_label
 
+CELLS = 160  # Along each side of the picture.
 ARROWS = 36  # Around a circle that fills the picture.
-STEP = 0.02  # Times the fastest rate.
-SNAPSHOTS = 1000
+LINES = 10  # Of the current.
 SHADES = LinearSegmentedColormap.from_list("density", ["white", "#A9D3EE", "#2B8CC9"])
+_FAINT = 1e-3  # A current is not drawn below this share of what diffusion alone could carry.
 
 
-def wall(problem: Problem, ax: Axes | None = None, rng: Any = 0) -> Axes:
-    """Draw a problem with two coordinates. The title says what could and could not be shown."""
+def wall(problem: Problem, ax: Axes | None = None, rng: Seed = 0) -> Axes:
+    """Draw the walls of a plane problem with their drift, and its density and current.
+
+    The density is the steady one, from finite elements. Without a steady state it is that at a
+    time which the title gives. The wall drift is the part of the push αr along the wall.
+
+    Parameters
+    ----------
+    problem
+        A problem with two coordinates, and a value for each parameter.
+    ax
+        Where to draw. Without it, a new figure is made.
+    rng
+        Has no effect, as nothing in the picture is random.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> numerics.plots.wall(derive.load_problem("rough_floor")).get_title()
+    'Steady density and current'
+    """
     if len(problem.coordinates) != 2:
         raise InputError(
             f"{problem.name} has {len(problem.coordinates)} coordinates; a picture needs 2."
         )
-    model, ax = build_model(problem), axes(ax, (6.0, 5.2))
-    if problem.start is None:
-        grid, title = _around_walls(model), "The problem has no start, so no density is shown"
-    else:
-        start = floats(problem.start, problem)
-        grid, title = _draw_paths(ax, model, start, SeedSequence(seed_of(rng)))
-    _draw_walls(ax, model, grid)
-    x, y = (_label(problem, x_i) for x_i in problem.coordinates)
-    width, height = grid.high - grid.low
-    ax.set(xlim=(grid.low[0], grid.high[0]), ylim=(grid.low[1], grid.high[1]), xlabel=x, ylabel=y)
-    ax.set_aspect("equal" if 1 / 5 < width / height < 5 else "auto")
+    scene = find_scene(problem)
+    width, height = scene.high - scene.low
+    is_to_scale = 1 / 5 < width / height < 5
+    shape = np.clip(height / width, 0.4, 1) if is_to_scale else 1
+    ax = axes(ax, (6.2, 1.2 + 4.1 * shape), "compressed")
+    title = f"No density is shown, as {scene.remark}"
+    if scene.field:
+        title = _draw_solution(ax, scene, scene.field)
+    if problem.boundary:
+        _draw_walls(ax, scene)
+    x, y = (symbol_label(problem, x_i) for x_i in problem.coordinates)
+    ax.set(xlim=(scene.low[0], scene.high[0]), ylim=(scene.low[1], scene.high[1]))
+    ax.set(xlabel=x, ylabel=y, aspect="equal" if is_to_scale else "auto")
     ax.set_title(title, fontsize="medium", parse_math=False)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=3.6, ncols=3,
-              frameon=False, fontsize="small")  # fmt: skip
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=3.6, ncols=3,
+                  frameon=False, fontsize="small", columnspacing=1)  # fmt: skip
     return ax
 
 
-def _label(problem: Problem, x: Symbol) -> str:
-    label = f"${problem.latex.get(x.name) or latex(x)}$"
-    try:
-        MathTextParser("path").parse(label)
-    except ValueError:
-        return str(x.name).replace("$", r"\$")
-    return label
+def _draw_solution(ax: Axes, scene: Scene, field: Field) -> str:
+    """Draw the density and any current, and return the title."""
+    x, is_layer = scene.grid(CELLS), field.reduction.dimension == 1
+    P = field.density(x.reshape(-1, 2)).reshape(CELLS, CELLS)
+    extent = tuple(np.transpose([scene.low, scene.high]).ravel())
+    image = ax.imshow(_spread_outward(P).T, SHADES, vmin=0, origin="lower", extent=extent)
+    label = "probability per unit distance" if is_layer else "probability density"
+    ax.figure.colorbar(image, ax.inset_axes((1.03, 0, 0.04, 1)), label=label)
+    if scene.time is not None:
+        _draw_arrows(ax, scene, field)
+        return f"Density and current at t = {scene.time:g}\n({scene.remark})"
+    flows = _draw_arrows(ax, scene, field) if is_layer else _draw_streamlines(ax, x, field)
+    subject = "Steady density across the layer" if is_layer else "Steady density"
+    if not flows:
+        return f"{subject}. No current is seen"
+    return f"{subject}, and current" if is_layer else f"{subject} and current"
 
 
-def _draw_paths(ax: Axes, model: Model, start: ndarray, seed: SeedSequence) -> tuple[Grid, str]:
-    settling, moving = seed.spawn(2)
-    try:
-        steady = reach_steady_state(model, start, settling)
-    except Unsettled as reason:
-        time, x = _snapshot(model, start, moving)
-        grid = _window(model, x)
-        _draw_density(ax, model, grid, density(model, grid, x, blur=3))
-        return grid, f"Density at t = {time:g}\n({reason})"
-    grid = _window(model, steady.positions)
-    P = density(model, grid, _long_run(model, steady, moving), blur=2)
-    _draw_density(ax, model, grid, P)
-    if has_potential(model, steady.positions):
-        return grid, "Steady density. No current flows, as D⁻¹b is a gradient"
-    # A strip a few cells wide holds no current that could be trusted.
-    if binary_erosion(grid.inside(model), iterations=2).sum() <= grid.inside(model).sum() / 4:
-        return grid, "Steady density. The domain is too narrow to show the current"
-    _draw_current(ax, grid, stream_function(model, grid, P))
-    return grid, "Steady density and current"
+def _spread_outward(P: ndarray) -> ndarray:
+    """Continue the density one cell beyond the walls, so that it does not fade beside them."""
+    around = np.pad(P, 1)
+    neighbours = [around[i : i + len(P), j : j + len(P)] for i, j in np.ndindex(3, 3)]
+    return np.where(P == 0, np.max(neighbours, axis=0), P)
 
 
-def _long_run(model: Model, steady: Steady, seed: SeedSequence) -> ndarray:
-    """The positions of all paths at many times."""
-    ensemble, h = Ensemble(model, steady.positions, PATHS, seed), STEP / steady.rate
-    ensemble.advance(ceil(steady.time / h), h)
-    x = np.empty((2, SNAPSHOTS, PATHS))
-    for i in range(SNAPSHOTS):
-        ensemble.advance(10, h)
-        x[:, i] = ensemble.positions()
-    return x.reshape(2, -1)
+def _diffusive_rate(field: Field) -> float:
+    """The inverse of the time in which diffusion crosses the density."""
+    cells = field.space.interior
+    mass, z = (cells.weight * cells.interpolate(field.P))[..., None], cells.z
+    return float(1 / (mass * (z - (mass * z).sum(axis=(0, 1))) ** 2).sum())
 
 
-def _snapshot(model: Model, start: ndarray, seed: SeedSequence) -> tuple[float, ndarray]:
-    """A time of a few times the shortest on which anything happens, and the paths then."""
-    time = float(f"{4 * default_step(model, start, 1.0) / FINE:.0e}")
-    ensemble = Ensemble(model, start, 60 * PATHS, seed)
-    ensemble.advance(200, time / 200)
-    return time, ensemble.positions()
+def _draw_streamlines(ax: Axes, x: ndarray, field: Field) -> bool:
+    """Contours of ψ, between which equal currents flow. Says whether there are any."""
+    psi = field.stream_function(x.reshape(-1, 2)).reshape(x.shape[:2])
+    low, high = np.fmin.reduce(psi, None, initial=0), np.fmax.reduce(psi, None, initial=0)
+    if (step := (high - low) / LINES) < _FAINT * _diffusive_rate(field) / LINES:
+        return False
+    contours = contour_generator(x[..., 0], x[..., 1], psi)
+    levels = step * (np.arange(np.round(low / step), np.round(high / step)) + 0.5)
+    lines = [np.asarray(line) for level in levels for line in contours.lines(level)]
+    lines = [line for line in lines if len(line) > 8]
+    pieces = np.reshape([line[len(line) * 2 // 5 :][:2] for line in lines], (-1, 2, 2))
+    for line, ends, J in zip(lines, pieces, field.current(pieces[:, 0]), strict=True):
+        ax.plot(*line.T, color=GREY, linewidth=0.9, gid="current")
+        tail, head = map(tuple, ends if (ends[1] - ends[0]) @ J > 0 else ends[::-1])
+        ax.add_patch(FancyArrowPatch(tail, head, arrowstyle="-|>", mutation_scale=11, color=GREY,
+                                     linewidth=0, shrinkA=0, shrinkB=0))  # fmt: skip
+    ax.plot([], [], color=GREY, linewidth=0.9, label=f"current, {step:.2g} between lines")
+    return True
 
 
-def _window(model: Model, x: ndarray) -> Grid:
-    """The whole domain, if the paths fill a fair part of it; or else the paths and some wall."""
-    low, high = np.quantile(x, [0.001, 0.999], axis=1)
-    if whole := _enclosing(model, _padded(low, high, 1.5)):
-        return whole
-    phi, gradient = model.geometry(x)
-    with np.errstate(all="ignore"):
-        to_walls = -gradient * (phi / (gradient**2).sum(axis=1))[:, None]
-    distance = np.nan_to_num(np.linalg.norm(to_walls, axis=1), nan=np.inf)
-    j, k = np.unravel_index(distance.argmin(), distance.shape)
-    if distance[j, k] < 5 * (high - low).max():
-        foot = x[:, k] + to_walls[j, :, k]
-        low, high = np.minimum(low, foot), np.maximum(high, foot)
-    return _padded(low, high, 0.12)
+def _draw_arrows(ax: Axes, scene: Scene, field: Field) -> bool:
+    """The current at the points of a grid. Says whether there is any."""
+    x, reduction = scene.grid(17).reshape(-1, 2), field.reduction
+    J = field.current(x)
+    size = np.linalg.norm(J @ reduction.Z.T, axis=1)
+    if size.max() <= _FAINT * field.density(x).max() * np.sqrt(_diffusive_rate(field)):
+        return False
+    shown = size > 0.02 * size.max()
+    _quiver(ax, scene, x[shown], J[shown], GREY, 0.016, "current")
+    longest = np.linalg.norm(J, axis=1).max()
+    ax.plot([], [], color=GREY, marker=">", linewidth=0.9, label=f"current, up to {longest:.2g}")
+    return True
 
 
-def _around_walls(model: Model) -> Grid:
-    """The square about the origin, nearest to 2 by 2 in scale, in which walls are seen."""
-    for power in sorted(range(-40, 41), key=abs):
-        corner = np.full(2, 2.0**power)
-        if 0.01 < Grid(-corner, corner).inside(model).mean() < 0.99:
-            return _enclosing(model, Grid(-8 * corner, 8 * corner)) or Grid(-2 * corner, 2 * corner)
-    raise InputError(f"{model.name}: no wall was found around the origin. Give a start.")
+def _quiver(
+    ax: Axes, scene: Scene, x: ndarray, v: ndarray, colour: str, width: float, gid: str
+) -> None:
+    scale = np.linalg.norm(v / (scene.high - scene.low), axis=1).max() / 0.06
+    ax.quiver(*x.T, *v.T, color=colour, angles="xy", scale_units="xy", scale=scale, pivot="middle",
+              units="inches", width=width, headwidth=3.5, headlength=4, headaxislength=3.6,
+              minlength=0, zorder=3, gid=gid)  # fmt: skip
 
 
-def _enclosing(model: Model, search: Grid) -> Grid | None:
-    inside = search.inside(model)
-    if not inside.any() or inside[[0, -1]].any() or inside[:, [0, -1]].any():
-        return None
-    x = search.centres[:, inside]
-    return _padded(x.min(axis=1) - search.cell, x.max(axis=1) + search.cell, 0.06)
-
-
-def _padded(low: ndarray, high: ndarray, share: float) -> Grid:
-    return Grid(low - share * (high - low), high + share * (high - low))
-
-
-def _draw_density(ax: Axes, model: Model, grid: Grid, P: ndarray) -> None:
-    extent = tuple(np.transpose([grid.low, grid.high]).ravel())
-    top = P[grid.inside(model)].max(initial=0)
-    image = ax.imshow(P.T, SHADES, vmin=0, vmax=top, origin="lower", extent=extent)
-    ax.figure.colorbar(image, ax.inset_axes((1.03, 0, 0.04, 1)), label="probability density")
-
-
-def _draw_current(ax: Axes, grid: Grid, psi: ndarray) -> None:
-    """Contours of ψ, between which equal currents flow."""
-    top = abs(psi).max()
-    for level in top * np.linspace(-0.9, 0.9, 10):
-        for line in _contours(grid.corners, psi, level):
-            ax.plot(*line, color=GREY, linewidth=0.9, gid="current")
-            ends = _downstream(line, grid, psi)
-            ax.add_patch(FancyArrowPatch(*ends, arrowstyle="-|>", mutation_scale=11, color=GREY,
-                                         linewidth=0, shrinkA=0, shrinkB=0))  # fmt: skip
-    ax.plot([], [], color=GREY, linewidth=0.9, label=f"current, {top / 5:.2g} between lines")
-
-
-def _contours(x: ndarray, z: ndarray, level: float) -> list[ndarray]:
-    lines = contour_generator(x[0], x[1], z).lines(level)
-    return [np.asarray(line).T for line in lines]
-
-
-def _downstream(line: ndarray, grid: Grid, psi: ndarray) -> tuple[Any, Any]:
-    """Two neighbouring points of a contour, in the order in which the current passes them."""
-    d_x, d_y = np.gradient(psi, *grid.cell)
-    i, j = ((line[:, :-1] - grid.low[:, None]) / grid.cell[:, None]).astype(int)
-    along = (np.diff(line) * [d_y[i, j], -d_x[i, j]]).sum(axis=0)
-    k = abs(along).argsort()[len(along) // 3]  # Where the current is slow, lines leave room.
-    ends = tuple(line[:, k]), tuple(line[:, k + 1])
-    return ends if along.sum() > 0 else ends[::-1]
-
-
-def _draw_walls(ax: Axes, model: Model, grid: Grid) -> None:
-    x, reach = grid.centres, 2 * grid.cell.max()
-    depth = np.nan_to_num(_distances(model, x.reshape(2, -1)).min(axis=0), nan=-reach)
-    depth = np.clip(depth, -reach, reach).reshape(x.shape[1:])
+def _draw_walls(ax: Axes, scene: Scene) -> None:
+    # One cell more on each side, so that walls run to the frame.
+    centre, cell = (scene.low + scene.high) / 2, (scene.high - scene.low) / CELLS
+    x, reach = centre + (scene.grid(CELLS) - centre) * (1 + 2 / CELLS), 2 * cell.max()
+    depth = np.clip(np.nan_to_num(_distances(scene, x).min(axis=-1), nan=-reach), -reach, reach)
     if depth.min() < 0:
-        ax.contourf(*x, depth, [-2 * reach, 0], colors=["#E6E6E6"])
-    lines = _contours(x, depth, 0)
+        ax.contourf(x[..., 0], x[..., 1], depth, [-2 * reach, 0], colors=["#E6E6E6"], zorder=2.1)
+    lines = [np.asarray(line) for line in contour_generator(x[..., 0], x[..., 1], depth).lines(0)]
     for line in lines:
-        ax.plot(*line, color="black", linewidth=1.4, gid="wall")
+        ax.plot(*line.T, color="black", linewidth=1.4, gid="wall", zorder=2.2)
     ax.plot([], [], color="black", linewidth=1.4, label="wall")
     if lines:
-        _draw_drift(ax, model, grid, _spaced(lines, grid))
+        _draw_wall_drift(ax, scene, _evenly_along(lines, scene))
 
 
-def _distances(model: Model, x: ndarray) -> ndarray:
+def _distances(scene: Scene, x: ndarray) -> ndarray:
     """From each wall, to first order; negative outside."""
-    phi, gradient = model.geometry(x)
+    phi, gradient = scene.levels(x)
     with np.errstate(all="ignore"):
-        distance = phi / np.linalg.norm(gradient, axis=1)
+        distance = phi / np.linalg.norm(gradient, axis=-1)
     return np.where(np.isnan(distance), phi, distance)
 
 
-def _spaced(lines: list[ndarray], grid: Grid) -> ndarray:
+def _evenly_along(lines: list[ndarray], scene: Scene) -> ndarray:
     """Points at even distances along the lines, as the eye sees them."""
     points = []
     for line in lines:
-        seen = np.diff(line) / (grid.high - grid.low)[:, None]
-        arc = np.r_[0, np.hypot(*seen).cumsum()]
+        arc = np.r_[0, np.hypot(*(np.diff(line, axis=0) / (scene.high - scene.low)).T).cumsum()]
         count = max(round(arc[-1] * ARROWS / np.pi), 1)
-        points.append([np.interp((np.arange(count) + 0.5) * arc[-1] / count, arc, y) for y in line])
-    return np.hstack(points)
+        stops = (np.arange(count) + 0.5) * arc[-1] / count
+        points.append(np.column_stack([np.interp(stops, arc, y) for y in line.T]))
+    return np.vstack(points)
 
 
-def _draw_drift(ax: Axes, model: Model, grid: Grid, x: ndarray) -> None:
-    """(I − nnᵀ)Dn, the part of the wall's push that lies along it."""
-    gradients = np.broadcast_to(model.geometry(x)[1], (model.m, *x.shape))
-    gradient = gradients[abs(_distances(model, x)).argmin(axis=0), :, np.arange(x.shape[1])].T
-    with np.errstate(all="ignore"):
-        n = np.nan_to_num(gradient / np.linalg.norm(gradient, axis=0))
-    v = model.D @ n - n * (n * (model.D @ n)).sum(axis=0)
-    longest = np.linalg.norm(v, axis=0).max()
-    if longest < 1e-9 * model.D.trace():
+def _draw_wall_drift(ax: Axes, scene: Scene, x: ndarray) -> None:
+    """(I − nnᵀ)αr, the part of the wall's push that lies along it."""
+    reduction, v = scene.reduction, np.zeros(x.shape)
+    nearest = abs(np.nan_to_num(_distances(scene, x), nan=np.inf)).argmin(axis=1)
+    gradient = scene.levels(x)[1][np.arange(len(x)), nearest]
+    for j in np.unique(nearest):
+        on = (nearest == j) & np.isfinite(gradient).all(axis=1) & gradient.any(axis=1)
+        n, n_z = map(_unit, (gradient[on], gradient[on] @ reduction.X[:, : reduction.dimension]))
+        push = reduction.push(j, reduction.meshed_coordinates(x[on]), n_z) @ reduction.X.T
+        v[on] = (push - n * (n * push).sum(axis=1)[:, None]) / reduction.stretch(n_z)[:, None]
+    longest = np.linalg.norm(v := np.nan_to_num(v), axis=1).max()
+    if longest < 1e-6 * reduction.typical_diffusion.trace():
         ax.plot([], [], " ", label="no wall drift")
         return
-    scale = np.linalg.norm(v / (grid.high - grid.low)[:, None], axis=0).max() / 0.065
-    ax.quiver(*x, *v, color=VERMILION, angles="xy", scale_units="xy", scale=scale, pivot="middle",
-              units="inches", width=0.028, headwidth=3.5, headlength=4, headaxislength=3.6,
-              minlength=0, zorder=3, gid="wall drift")  # fmt: skip
+    _quiver(ax, scene, x, v, VERMILION, 0.028, "wall drift")
     ax.plot([], [], color=VERMILION, marker=">", label=f"wall drift, up to {longest:.2g}")
+
+
+def _unit(vectors: ndarray) -> ndarray:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
