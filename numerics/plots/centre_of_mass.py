@@ -1,15 +1,14 @@
 """Figure 1 of the paper: the dimer's centre of mass over time."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy import ndarray
 
 from derive.paper import printed
-from numerics.evaluation.double import to_function
-from numerics.plots.series import Series, draw
-from numerics.plots.style import axes
+from numerics.plots.series import Series, draw_series, values_at
+from numerics.plots.style import Seed, axes
 from numerics.simulation.run import simulate
 from numerics.verification.one_wall import CENTRE, mean_along
 from numerics.verification.paper import figure_dimers
@@ -18,27 +17,54 @@ TIMES = np.arange(1, 41) / 2
 
 
 def figure1(
-    ax: Axes | None = None, *, scheme: str = "exact", paths: int = printed.PATHS, rng: Any = 0
+    ax: Axes | None = None, *, scheme: str = "exact", paths: int = printed.PATHS, rng: Seed = 0
 ) -> Axes:
-    """Theory and simulation for the paper's five pairs (D_A, D_B), from ±0.5 up to t = 20."""
-    return drawn(curves(scheme, paths, rng), ax)
+    """Draw Fig. 1 of the paper: theory and simulation for its five pairs (D_A, D_B).
+
+    The particles start at ±0.5, and are followed up to t = 20.
+
+    Parameters
+    ----------
+    ax
+        Where to draw. Without it, a new figure is made.
+    scheme
+        "exact", or "projection" or "mirror" with the paper's time step.
+    paths
+        How many to simulate for each pair.
+    rng
+        A seed, or a NumPy generator.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> len(numerics.plots.figure1(paths=100).containers)
+    5
+    """
+    return draw_centres(simulate_centres(scheme, paths, rng), ax)
 
 
-def curves(scheme: str, paths: int, rng: Any) -> list[Series]:
-    """A scheme with a time step takes the paper's."""
+def simulate_centres(scheme: str, paths: int, rng: Seed) -> list[Series]:
+    """One series for each of the paper's pairs."""
     rng = np.random.default_rng(rng)
     dimers = figure_dimers()
     runs = [simulate(x, TIMES, paths, scheme=scheme, dt=printed.STEP, rng=rng) for x in dimers]
-    theory, found = to_function(dimers[0].cm_mean), []
+
+    def theory(key: dict[str, float], times: ndarray) -> ndarray:
+        return values_at(dimers[0].cm_mean, times, **key)[:, 0]
+
+    found = []
     for (D_A, D_B), run in zip(printed.CURVES, runs, strict=True):
-        label, key = f"$({D_A},\\ {D_B})$", {"D_A": D_A, "D_B": D_B}
-        found.append(Series(label, key, run, *mean_along(run, CENTRE), partial(theory, **key)))
+        label, key = f"({D_A}, {D_B})", {"D_A": D_A, "D_B": D_B}
+        found.append(Series(label, key, run, *mean_along(run, CENTRE), partial(theory, key)))
     return found
 
 
-def drawn(series: list[Series], ax: Axes | None = None) -> Axes:
+def draw_centres(series: list[Series], ax: Axes | None = None) -> Axes:
     ax, run = axes(ax), series[0].run
-    draw(ax, series)
+    draw_series(ax, series)
     ends = np.array([0, TIMES[-1]])
     ax.plot(ends, 0 * ends, color="black", linewidth=0.8, label="start")
     ax.plot(ends, sum(printed.FORCES.values()) / 2 * ends, "k--", linewidth=1, label="short times")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from derive.errors import InputError
 from derive.problems.problem import Problem
 from numerics.fem.errors import NoSteadyState, NotConverged
 from numerics.fem.field import Field
@@ -100,8 +99,6 @@ def _extend(reduction: Reduction, x: ndarray) -> ndarray:
 
 def _walls_only(reduction: Reduction, remark: str) -> Scene:
     """A few natural lengths around a point of the domain."""
-    if not reduction.system.boundary:
-        raise InputError(f"{reduction.system.name} has no walls to draw, and {remark}.")
     half = 3 * natural_length(reduction) * np.linalg.norm(reduction.X, axis=1)
     centre = np.array(reduction.origin, float)
     return Scene(reduction, centre - half, centre + half, None, None, remark)
