@@ -62,7 +62,9 @@ def converge(
         has_stalled = previous is not None and answer.excess > previous.excess / 2
         boldness = 4 * boldness if has_stalled else 1
         if (stalls := stalls + 1 if has_stalled and answer.is_lost_in_rounding else 0) == 2:
-            obstacle = _BARRIER if fine.rounding > 1e-9 else "rounding sets a limit"
+            obstacle = (
+                _BARRIER if study.is_steady and fine.rounding > 1e-9 else "rounding sets a limit"
+            )
             break
         finer = refine_for(fine, boldness * answer.needs, corners, MOST_UNKNOWNS)
         if previous and count_unknowns(finer) <= count_unknowns(mesh) * (

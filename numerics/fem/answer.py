@@ -17,7 +17,7 @@ from numerics.fem.field import Field
 from numerics.fem.reduction import Reduction
 
 SAFETY = 3
-ROUNDING = 1e-12  # The least error that is claimed, as a share of the scale.
+ROUNDING = 5e-12  # The least error that is claimed, as a share of the scale and the value.
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,8 @@ def judge(
     for name, miss in fine.differences(coarse).items():
         value, scale = fine.values[name], fine.scales[name]
         of_mesh[name] = SAFETY * (miss + (tails * scale.T).T)
-        of_rounding[name] = (ROUNDING + SAFETY * fine.rounding) * scale
+        size = scale + abs(value - np.array(reduction.origin, float) if name == "mean" else value)
+        of_rounding[name] = (ROUNDING + SAFETY * fine.rounding) * size
         if name in ("wall_density", "local_time"):
             of_rounding[name] += unseen * abs(value)
         change = abs(value - previous.estimate.values[name]) if previous else 0

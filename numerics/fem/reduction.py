@@ -174,15 +174,20 @@ class Reduction:
         return r * ((conormal[..., :k] * n).sum(axis=-1) / inward)[..., None]
 
 
+def problem_directions(system: System, also: Sequence[Expr] = ()) -> Matrix:
+    """As rows, the directions along which the problem, or a formula of `also`, changes."""
+    pushes = [wall.push for wall in system.boundary]
+    tensors = [system.drift, system.diffusion, *(r for r in pushes if not isinstance(r, str))]
+    tensors += [system.mobility] if "mobility" in pushes else []
+    formulas = [*system.levels, *(f for tensor in tensors for f in tensor.values()), *also]
+    return varying_directions([f.xreplace(system.parameters) for f in formulas], system.coordinates)
+
+
 def reduce_problem(system: System, also: Sequence[Expr] = (), periodic: bool = True) -> Reduction:
     """Mesh the directions along which the problem, or a formula of `also`, changes."""
-    x, pushes = system.coordinates, [wall.push for wall in system.boundary]
-    formulas = [*system.levels, *system.drift, *system.diffusion]
-    formulas += [entry for push in pushes if not isinstance(push, str) for entry in push]
-    formulas += list(Matrix(system.mobility)) if "mobility" in pushes else []
-    directions = varying_directions([*formulas, *also], x)
+    x, directions = system.coordinates, problem_directions(system, also)
     if directions.rows > MOST_DIRECTIONS:
-        own = varying_directions(formulas, x).rows > MOST_DIRECTIONS
+        own = problem_directions(system).rows > MOST_DIRECTIONS
         what = "the problem changes" if own else "the problem and what is observed change"
         raise InputError(
             f"{system.name}: {what} along {directions.rows} directions, and the finite elements "

@@ -11,7 +11,7 @@ from math import comb, factorial, isclose
 
 import numpy as np
 from numpy import ndarray
-from numpy.polynomial import Polynomial
+from sympy import Poly, Symbol
 
 from numerics.fem.weak_form import WeakForm, factorise
 
@@ -50,15 +50,13 @@ def march(form: WeakForm, start: ndarray, times: ndarray, counts: ndarray) -> It
 @cache
 def _partial_fractions() -> tuple[ndarray, ndarray]:
     """Poles p above the real axis and residues c, with exp(x) ≈ 2 Re Σ c/(p − x)."""
-
-    def half(n: int, sign: int) -> Polynomial:
-        return Polynomial(
-            [sign**j * comb(n, j) * float(factorial(_TOP + _BOTTOM - j)) for j in range(n + 1)]
-        )
-
-    top, bottom = half(_TOP, 1), half(_BOTTOM, -1)
-    poles = np.array(bottom.roots(), complex)
-    poles = poles[poles.imag > 0]
-    poles -= bottom(poles) / bottom.deriv()(poles)
-    residues = -top(poles) / bottom.deriv()(poles)
-    return poles, residues / (2 * (residues / poles).real.sum())  # So that no mass is lost.
+    x = Symbol("x")
+    top, bottom = (
+        Poly(sum(comb(n, j) * factorial(_TOP + _BOTTOM - j) * y**j for j in range(n + 1)), x)
+        for n, y in ((_TOP, x), (_BOTTOM, -x))
+    )
+    # The residues are large and nearly cancel, so doubles would lose three digits here.
+    poles = [p for p in bottom.nroots(30) if complex(p).imag > 0]
+    values = [[f.as_expr().xreplace({x: p}).evalf(25) for p in poles] for f in (top, bottom.diff())]
+    above, below = np.array(values, complex)
+    return np.array(poles, complex), -above / below

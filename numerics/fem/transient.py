@@ -126,5 +126,6 @@ class TransientStudy:
             shares=np.array([share for share, _ in in_shells]),
             tails=np.array([tail for _, tail in in_shells]),
             indicator=indicator,
+            rounding=float(abs(np.array(densities) @ form.mass - 1).max()),
             unresolved=rough_by_time[-1] / times[-1],
         )

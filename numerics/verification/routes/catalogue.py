@@ -2,6 +2,7 @@
 
 from numerics.verification.routes import (
     equations,
+    fem,
     findings,
     in_time,
     long_times,
@@ -24,4 +25,5 @@ ROUTES = [
     long_times.ROUTE,
     steady.ROUTE,
     findings.ROUTE,
+    fem.ROUTE,
 ]
