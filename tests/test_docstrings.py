@@ -36,7 +36,7 @@ def test_the_examples_give_what_they_show(name):
     assert (failed, attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("function", public_functions(), ids=lambda x: x.__qualname__)
+@pytest.mark.parametrize("function", list(public_functions()), ids=lambda x: x.__qualname__)
 def test_each_function_documents_its_parameters_its_value_and_an_example(function):
     text = inspect.getdoc(function)
     assert "Examples\n---" in text

@@ -73,7 +73,7 @@ class NamedResults(ABC):
         Examples
         --------
         >>> round(float(numerics.evaluate(derive.Dimer().wall_density_laplace, s=1)), 6)
-        ?
+        2.251346
         """
         return self.result("wall_density_laplace")
 
@@ -89,7 +89,7 @@ class NamedResults(ABC):
         Examples
         --------
         >>> round(float(numerics.evaluate(derive.Dimer().wall_density, t=2)), 6)
-        ?
+        2.999999
         """
         return self.result("wall_density")
 
@@ -157,7 +157,7 @@ class NamedResults(ABC):
         --------
         >>> floor = derive.load_problem("tilted_floor")
         >>> round(float(numerics.evaluate(floor.density, t=1, x=0, y=0.5)), 6)
-        ?
+        0.125289
         """
         return self.result("density")
 
@@ -189,7 +189,7 @@ class NamedResults(ABC):
         Examples
         --------
         >>> round(float(numerics.evaluate(derive.Dimer().local_time_density, t=1, l=0.5)), 6)
-        ?
+        0.518928
         """
         return self.result("local_time_density")
 
