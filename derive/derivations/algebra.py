@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 
-from sympy import Add, Dummy, Expr, Function, Integral, Pow, Symbol, count_ops, factor, simplify
+from sympy import Add, Dummy, Expr, Function, Integral, Pow, Symbol, count_ops, simplify
 from sympy import ImmutableMatrix as Matrix
 from sympy.polys.matrices import DomainMatrix
+
+from derive.fast_algebra import factor
 
 
 @lru_cache(maxsize=4096)

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from sympy import Abs, Expr, Mul, S, Symbol, factor, reduced, sqrt
+from sympy import Abs, Expr, Mul, S, Symbol, reduced, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import gradient
 from derive.derivations.algebra import tidy, with_real_symbols
 from derive.derivations.balance import opening_steps
 from derive.derivations.no_flux import push
+from derive.fast_algebra import factor
 from derive.formula import Formula
 from derive.model.domain import on_a_wall
 from derive.model.predicates import has_flat_walls, is_conormal

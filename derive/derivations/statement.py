@@ -2,12 +2,13 @@
 
 from functools import lru_cache
 
-from sympy import Add, Derivative, Expr, Mul, expand, factor
+from sympy import Add, Derivative, Expr, Mul, expand
 from sympy import ImmutableMatrix as Matrix
 from sympy.core.function import AppliedUndef
 
 from derive.calculus import divergence, gradient
 from derive.derivations.no_flux import conormal, current, fokker_planck, generator, push
+from derive.fast_algebra import factor
 from derive.model.predicates import (
     has_constant_diffusion,
     has_flat_walls,

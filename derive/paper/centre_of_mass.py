@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from sympy import Abs, Expr, Piecewise, Symbol, expand, factor, pi, symbols
+from sympy import Abs, Expr, Piecewise, Symbol, expand, pi, symbols
 from sympy import ImmutableMatrix as Matrix
 from sympy.logic.boolalg import Boolean
 
@@ -13,6 +13,7 @@ from derive.derivations.half_space.distance import C, L, U, c, limits
 from derive.derivations.half_space.half_line import F_w
 from derive.derivations.half_space.in_time import covariance, mean
 from derive.derivations.wedge.long_times import effective_diffusion, velocity
+from derive.fast_algebra import factor
 from derive.model.predicates import is_conormal
 from derive.model.system import System
 from derive.results.result import Result

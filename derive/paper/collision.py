@@ -1,8 +1,9 @@
 """The projection scheme's rule for a step that ends beyond one flat wall."""
 
-from sympy import ImmutableMatrix, Max, expand, factor, solve
+from sympy import ImmutableMatrix, Max, expand, solve
 
 from derive.derivations.no_flux import conormal
+from derive.fast_algebra import factor
 from derive.model.system import System
 from derive.results.step import Step, Steps
 from derive.symbols import InternalSymbol

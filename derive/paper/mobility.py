@@ -2,10 +2,11 @@
 
 from functools import lru_cache
 
-from sympy import ImmutableMatrix, Symbol, diag, factor, fraction, solve, symbols
+from sympy import ImmutableMatrix, Symbol, diag, fraction, solve, symbols
 
 from derive.derivations.no_flux import conormal
 from derive.derivations.wedge.long_times import gap_rates
+from derive.fast_algebra import factor
 from derive.model.system import System
 from derive.paper.centre_of_mass import (
     BATHS,

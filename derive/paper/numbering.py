@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from sympy import Eq, Expr, ImmutableMatrix, S, factor
+from sympy import Eq, Expr, ImmutableMatrix, S
 
 from derive.derivations.derivatives import derivatives_as_symbols
 from derive.derivations.half_space.distance import c, limits, toward_the_wall
@@ -11,6 +11,7 @@ from derive.derivations.half_space.frame import frame
 from derive.derivations.half_space.half_line import F_w, w, w_0
 from derive.derivations.half_space.in_time import local_time, wall_density
 from derive.errors import NoSuchResult
+from derive.fast_algebra import factor
 from derive.formula import Formula
 from derive.model.system import Paper, System
 from derive.paper.collision import collision

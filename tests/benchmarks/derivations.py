@@ -1,4 +1,4 @@
-"""The time that derivations take, in new processes, each as a ratio to a baseline of the same run."""
+"""The time that derivations take in new processes, as ratios to baselines of the same run."""
 
 import resource
 import subprocess

@@ -14,7 +14,6 @@ from sympy import (
     Symbol,
     erfc,
     exp,
-    factor,
     oo,
     pi,
     sqrt,
@@ -31,6 +30,7 @@ from derive.derivations.half_space.half_line import F_w, alpha, w, w_0
 from derive.derivations.half_space.in_time import decoupling, result_in_time, wall_density
 from derive.derivations.half_space.weighted import joint_density, passage
 from derive.derivations.no_flux import conormal, current, fokker_planck
+from derive.fast_algebra import derivative, factor
 from derive.inversion.terms import like_terms
 from derive.model.system import System
 from derive.results.result import Result
@@ -115,7 +115,7 @@ def _with_slip(height: Expr, overlap: Expr, square: Expr) -> _Derived:
 
     def primitive(lower: Expr) -> Expr:
         """The integral of the weight times the shifted Gaussian, from `lower` to infinity."""
-        slope, width = factor(weight.diff(level)), 2 * sqrt(alpha) * sqrt(t)
+        slope, width = factor(derivative(weight, level)), 2 * sqrt(alpha) * sqrt(t)
         centred = factor(weight.subs(level, 0) / slope) - m / a
         bell = exp(outside - (a * lower**2 + 2 * m * lower) / width**2)
         tail = erfc((a * lower + m) / (sqrt(a) * width), evaluate=False)
@@ -129,9 +129,9 @@ def _with_slip(height: Expr, overlap: Expr, square: Expr) -> _Derived:
         D, b = Matrix([alpha]), Matrix([F_w])
         arriving = -current(D, b, untouched, [w])[0].subs(w, 0)
         return [
-            *(P.diff(t) - fokker_planck(D, b, P, [w]) for P in (untouched, joint)),
+            *(derivative(P, t) - fokker_planck(D, b, P, [w]) for P in (untouched, joint)),
             untouched.subs(w, 0),
-            (current(D, b, joint, [w])[0] + alpha * joint.diff(level)).subs(w, 0),
+            (current(D, b, joint, [w])[0] + alpha * derivative(joint, level)).subs(w, 0),
             alpha * joint.subs({w: 0, level: 0}) - arriving,
         ]
 
@@ -167,7 +167,7 @@ def _gaussian_residuals(
     x, D, b, rotated = system.coordinates, system.diffusion, system.drift, frame(system)
     known, T = {**rotated.shorthands, **definitions}, rotated.tangents
     free, constants = _name_constants(expand_shorthands(gaussian, known), (*x, t))
-    equation = free.diff(t) - fokker_planck(D, b, free, x)
+    equation = derivative(free, t) - fokker_planck(D, b, free, x)
     slope = conormal(D, rotated.n).dot(gradient(free, x))
     bare = {bell: S.One for bell in (equation + slope).atoms(exp) if bell.has(t)}
     # Measured from the free mean, the position no longer drags the start and the drift along.

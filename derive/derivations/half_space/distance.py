@@ -16,13 +16,13 @@ from sympy import (
     Piecewise,
     Poly,
     S,
+    erfc,
     exp,
     expand,
-    factor,
     factorial,
     integrate,
-    limit,
     oo,
+    sign,
     symbols,
 )
 
@@ -34,14 +34,16 @@ from derive.derivations.half_space.half_line import (
     eta,
     for_any_force,
     gamma,
-    green,
     in_root,
     in_s,
     inverse,
+    root,
+    unit_solution,
     w,
     w_0,
 )
 from derive.derivations.no_flux import current, fokker_planck, generator
+from derive.fast_algebra import derivative, factor
 from derive.inversion.terms import collect_erfc_terms, like_terms
 from derive.results.step import Step, Steps
 from derive.shorthands import substitute
@@ -70,21 +72,23 @@ def coefficients() -> dict[InternalSymbol, Expr]:
     Q = P_hat_tilde
     ode = expand(fokker_planck(_D, _b, Q, [w]) - s * Q)
     robin = expand(-2 * current(_D, _b, Q, [w])[0])
-    return {beta: ode.coeff(Q.diff(w)), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
+    return {beta: ode.coeff(derivative(Q, w)), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
 
 
 @cache
 def marginal() -> tuple[Expr, Expr]:
     """The transform of the distance's density, before the start and beyond it, in the root."""
-    solution = green(S.One)
-    known = [*reversed(solution.shorthands.items()), *coefficients().items()]
-    near, far = (collect_erfc_terms(in_root(P.subs(known))) for P in (solution.near, solution.far))
+    solution = unit_solution()
+    known: dict[InternalSymbol, Expr] = {}
+    for name, value in solution.shorthands.items():
+        known[name] = collect_erfc_terms(in_root(value.xreplace(coefficients())).xreplace(known))
+    near, far = (collect_erfc_terms(P.xreplace(known)) for P in (solution.near, solution.far))
     return near, far
 
 
 @cache
 def wall_transform() -> Kernel:
-    transform = in_s(collect_erfc_terms(marginal()[0].subs(w, 0)))
+    transform = in_s(collect_erfc_terms(marginal()[0].xreplace({w: S.Zero})))
     steps = Steps("The density at the wall")
     steps.add(
         "wall transform",
@@ -125,10 +129,12 @@ def toward_the_wall() -> tuple[Step, ...]:
 @cache
 def limits() -> tuple[Step, ...]:
     """The limits of c(t) for F_w < 0 and w_0 > 0, from its transform; checked on c(t) itself."""
-    density, (force, start, rate, time) = wall_density(), symbols(":4", cls=Dummy, positive=True)
+    density, (force, start) = wall_density(), symbols(":2", cls=Dummy, positive=True)
     signed, back = {F_w: -force, w_0: start}, {force: Abs(F_w), start: w_0}
-    formula, transform = substitute(density.formula, signed), density.transform.subs(signed)
-    early, late = (limit((s * transform).subs(s, rate), rate, end) for end in (oo, 0))
+    formula = substitute(density.formula, signed)
+    # The root runs from |F_w| to infinity as s does from 0.
+    weighted = collect_erfc_terms(in_root(s * density.transform)).xreplace(signed)
+    early, late = _limit_by_terms(weighted.xreplace({root: t}), oo), weighted.subs(root, force)
 
     steps = Steps(density.steps[-1].topic)
     steps.add(
@@ -136,13 +142,13 @@ def limits() -> tuple[Step, ...]:
         r"The limits of $s\hat c(s)$ are those of $c(t)$. A start off the wall leaves it empty "
         "at first,",
         (Limit(c, t, 0), early.xreplace(back)),
-        check=lambda: limit(formula.subs(t, time), time, 0) - early,
+        check=lambda: _limit_by_terms(formula, S.Zero) - early,
     )
     steps.add(
         "late",
         "and in the end the drift and the diffusion balance:",
         (Limit(c, t, oo), late.xreplace(back)),
-        check=lambda: limit(formula.subs(t, time), time, oo) - late,
+        check=lambda: _limit_by_terms(formula, oo) - late,
     )
     return tuple(steps)
 
@@ -215,9 +221,9 @@ def distance_density() -> tuple[Expr, tuple[Step, ...]]:
         beyond = inverse(collect_erfc_terms(-_antiderivative(far)))[0]
         return [
             formula - inverse(near)[0],
-            formula.diff(t) - fokker_planck(_D, _b, formula, [w]),
+            derivative(formula, t) - fokker_planck(_D, _b, formula, [w]),
             current(_D, _b, formula, [w])[0].subs(w, 0),
-            beyond.diff(w) + formula,
+            derivative(beyond, w) + formula,
             beyond.subs(w, 0) - 1,
         ]
 
@@ -245,7 +251,7 @@ def complete_square(exponent: Expr) -> Expr:
 
 
 def _antiderivative(exponentials: Expr) -> Expr:
-    return Add(*(k * exp(e) / e.diff(w) for (e, _), k in like_terms(exponentials).items()))
+    return Add(*(k * exp(e) / derivative(e, w) for (e, _), k in like_terms(exponentials).items()))
 
 
 def _moment_residual(n: int, moment: Expr) -> Expr:
@@ -261,18 +267,40 @@ def _moment_residual(n: int, moment: Expr) -> Expr:
     transform = Add(
         *(k * factorial(j) / s ** (j + 1) for (j,), k in Poly(moment.subs({L: 0, M: 0}), t).terms())
     )
-    transform += (moment.diff(L) + moment.diff(M) / s) * alpha * wall_transform().transform / s
+    transform += (
+        (derivative(moment, L) + derivative(moment, M) / s) * alpha * wall_transform().transform / s
+    )
     return (inner - outer).subs(w, w_0) - inner.subs(w, 0) - in_root(transform)
+
+
+def _limit_by_terms(formula: Expr, end: Expr) -> Expr:
+    """The limit as t goes to 0 or ∞ of a sum of powers times exponentials times erfc.
+
+    An exponent that goes to -∞ like a power of t beats any power, and so does an erfc of +∞.
+    """
+    small, total = Dummy(positive=True), S.Zero
+
+    def at_end(x: Expr) -> Expr:
+        near = expand(x.xreplace({t: small**2 if end == 0 else small**-2}))
+        terms = near.collect(small, evaluate=False)
+        order, power = min((power.as_coeff_exponent(small)[1], power) for power in terms)
+        return S.Zero if order > 0 else terms[power] if order == 0 else sign(terms[power]) * oo
+
+    for (exponent, tail), k in like_terms(formula).items():
+        decay = exp(at_end(exponent)) if exponent != 0 else S.One
+        decay *= erfc(at_end(tail.args[0])) if tail != 1 else 1
+        total += decay * at_end(k) if decay != 0 else 0
+    return total
 
 
 def _integral_residuals(integral: Piecewise, rate: Expr) -> list[Expr]:
     """With F_w = 0 and without: the slope is the rate, and each term starts from zero."""
     (weak, _), (general, _) = integral.args
     general_rate = rate.args[-1].expr if rate.is_Piecewise else rate
-    time, start = symbols(":2", cls=Dummy, positive=True)
+    start = Dummy(positive=True)
     terms = (exp(e) * tail for f in (weak, general) for e, tail in like_terms(f))
     return [
-        weak.diff(t) - rate.subs(F_w, 0),
-        general.diff(t) - general_rate,
-        *(limit(term.subs({t: time, w_0: start}), time, 0) for term in terms),
+        derivative(weak, t) - rate.subs(F_w, 0),
+        derivative(general, t) - general_rate,
+        *(_limit_by_terms(substitute(term, {w_0: start}), S.Zero) for term in terms),
     ]

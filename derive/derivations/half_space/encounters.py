@@ -1,7 +1,7 @@
 """Whether a path has met one flat wall by the time t, and how much local time it has gathered."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain, count
 
 from sympy import Expr, Piecewise, S, Symbol, latex
@@ -9,10 +9,12 @@ from sympy import Expr, Piecewise, S, Symbol, latex
 from derive.derivations.half_space.half_line import F_w, alpha, in_root, in_s, inverse, w_0
 from derive.derivations.half_space.in_time import result_in_time, wall_density
 from derive.derivations.half_space.weighted import passage
+from derive.fast_algebra import derivative
 from derive.inversion.terms import collect_erfc_terms
 from derive.model.system import System
 from derive.results.result import Result
 from derive.results.step import Steps
+from derive.shorthands import substitute
 from derive.symbols import InternalSymbol, s, t
 
 _TOPIC = "Encounters with the wall"
@@ -35,7 +37,9 @@ def survival(system: System) -> Result:
         r"Inverting $(1-\hat h)/s$ gives their share, the survival probability",
         (symbol, formula),
         check=lambda: [
-            formula.diff(t) - alpha * formula.diff(w_0, 2) - F_w * formula.diff(w_0),
+            derivative(formula, t)
+            - alpha * derivative(formula, w_0, w_0)
+            - F_w * derivative(formula, w_0),
             formula.subs(w_0, 0),
         ],
     )
@@ -66,7 +70,7 @@ def local_time_density(system: System) -> Result:
         f"of the local time at ${tex}>0$. The rest of its mass is that of the paths with $L=0$.",
         (symbol, value),
         # To gather the local time l is to reach a wall that is farther away by l.
-        check=lambda: formula - _survival().diff(w_0).subs(w_0, w_0 + real),
+        check=lambda: formula - substitute(derivative(_survival(), w_0), {w_0: w_0 + real}),
     )
     result = result_in_time(
         "local_time_density",
@@ -81,5 +85,6 @@ def local_time_density(system: System) -> Result:
     return result if level.name == "l" else replace(result, notes=(note,))
 
 
+@cache
 def _survival() -> Expr:
     return collect_erfc_terms(1 - inverse(in_root(passage().arrival / s))[0])

@@ -87,16 +87,24 @@ def frame(system: System) -> Frame:
     rate = by_derivative(fokker_planck(D_y, b_y, P, y))
     deltas = [DiracDelta(y_i - y_i0, evaluate=False) for y_i, y_i0 in zip(y, y_0, strict=True)]
     source = exp(-I * Add(*(k_i * u_i for k_i, u_i in zip(k, u_0, strict=True))))
-    wave = exp(I * Add(*(k_i * u_i for k_i, u_i in zip(k, u, strict=True))))
     Q, dQ, ddQ = (P_hat_tilde.diff(w, order) for order in range(3))
 
     def fourier(linear: Expr) -> Expr:
-        return by_derivative(linear.subs(P, wave * Q).doit().xreplace(dict.fromkeys(u, S.Zero)))
+        """Each derivative along the wall becomes a factor ik."""
+        waves = {P: Q}
+        for part in linear.atoms(Derivative):
+            orders = dict(part.variable_count)
+            along = Mul(*((I * k_i) ** orders.get(u_i, 0) for k_i, u_i in zip(k, u, strict=True)))
+            waves[part] = along * (Q, dQ, ddQ)[orders.get(w, 0)]
+        return linear.xreplace(waves)
+
+    def coefficient(linear: Expr, part: Expr) -> Expr:
+        return linear.xreplace({Q: S.Zero, dQ: S.Zero, ddQ: S.Zero, part: S.One})
 
     along_wall = (entries[alpha] * rotation * slip).applyfunc(tidy)
     flux = current(D_y, b_y, P, y)[-1] + along_wall.dot(gradient(P, y))
     ode, robin = fourier(rate - s * P), fourier(-2 * flux)
-    named = {beta: ode.coeff(dQ), gamma: ode.coeff(Q), eta: robin.coeff(Q)}
+    named = {beta: coefficient(ode, dQ), gamma: coefficient(ode, Q), eta: coefficient(robin, Q)}
     named = {name: expand(value).collect([*k, s], tidy) for name, value in named.items()}
     shorthands = places | given | entries | named
 
@@ -134,7 +142,7 @@ def frame(system: System) -> Frame:
     steps.add(
         "laplace",
         r"The Laplace transform $\hat P=\int_0^\infty e^{-st}P\,dt$ takes in the start:",
-        (s * P_hat - Mul(*deltas), rate.subs(P, P_hat)),
+        (s * P_hat - Mul(*deltas), rate.xreplace({P: P_hat})),
     )
     steps.add(
         "fourier",
@@ -142,7 +150,7 @@ def frame(system: System) -> Frame:
         "an ordinary differential equation in $w$,"
         if u
         else r"No direction runs along the wall, so $\hat{\tilde P}=\hat P$ obeys",
-        (ode.coeff(ddQ) * ddQ + beta * dQ + gamma * Q, -deltas[-1] * source),
+        (coefficient(ode, ddQ) * ddQ + beta * dQ + gamma * Q, -deltas[-1] * source),
         check=lambda: (alpha * ddQ + beta * dQ + gamma * Q).xreplace(named) - ode,
     )
     steps.add(
@@ -159,7 +167,7 @@ def frame(system: System) -> Frame:
         "wall condition",
         f"The same transforms turn the {'no-flux' if slip.is_zero_matrix else 'wall'} condition "
         "at $w=0$ into",
-        (robin.coeff(dQ) * dQ + eta * Q, 0),
+        (coefficient(robin, dQ) * dQ + eta * Q, 0),
         (eta, named[eta]),
         check=lambda: [
             on_a_wave(wall_flux(system, wall, P_x) / n.dot(gradient(phi, x)), flux),

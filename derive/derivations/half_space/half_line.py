@@ -15,15 +15,15 @@ from sympy import (
     Symbol,
     exp,
     expand,
-    factor,
     oo,
-    roots,
     sqrt,
 )
 
+from derive.fast_algebra import derivative, factor
 from derive.inversion.fractions import invert_in_root
 from derive.inversion.terms import collect_erfc_terms, like_terms
 from derive.results.step import Step, Steps
+from derive.shorthands import expand_shorthands
 from derive.symbols import InternalSymbol, s, unknown_function
 
 alpha, w_0 = InternalSymbol("alpha", positive=True), InternalSymbol("w_0", real=True)
@@ -46,33 +46,47 @@ class Green:
     steps: tuple[Step, ...]
 
 
+def _ode(P: Expr) -> Expr:
+    return alpha * derivative(P, w, w) + beta * derivative(P, w) + gamma * P
+
+
+def _robin(P: Expr) -> Expr:
+    return (2 * alpha * derivative(P, w) + eta * P).xreplace({w: S.Zero})
+
+
 @cache
-def green(source: Expr) -> Green:
-    """Solve α P'' + β P' + γ P = -source δ(w - w_0), with 2α P' + η P = 0 at the wall."""
-
-    def ode(P: Expr) -> Expr:
-        return alpha * P.diff(w, 2) + beta * P.diff(w) + gamma * P
-
-    def robin(P: Expr) -> Expr:
-        return (2 * alpha * P.diff(w) + eta * P).subs(w, 0)
-
+def unit_solution() -> Green:
+    """Solve α P'' + β P' + γ P = -δ(w - w_0), with 2α P' + η P = 0 at the wall."""
     r, C = Dummy(), Dummy()
-    rates = roots(expand(ode(exp(r * w)) / exp(r * w)), r)
-    falling, rising = sorted(rates, key=lambda rate: rate.subs({alpha: 1, beta: 0, gamma: -1}))
+    c_0, c_1, c_2 = (_ode(exp(r * w)).xreplace({w: S.Zero}).coeff(r, n) for n in range(3))
+    falling, rising = ((-c_1 + side * sqrt(c_1**2 - 4 * c_2 * c_0)) / (2 * c_2) for side in (-1, 1))
     near = A * (exp(r_minus * w) - q * exp(r_plus * w))
-    ratio = solve_for(robin(near), q)
-    far = solve_for((near - C * exp(r_minus * w)).subs(w, w_0), C) * exp(r_minus * w)
+    ratio = factor(solve_for(_robin(near), q))
+    far = solve_for((near - C * exp(r_minus * w)).xreplace({w: w_0}), C) * exp(r_minus * w)
     # Only the highest derivative can balance a delta function.
-    highest = ode(P_hat_tilde).coeff(P_hat_tilde.diff(w, 2))
-    jump = collect_erfc_terms(highest * (far - near).diff(w).subs(w, w_0))
-    amplitude = source * collect_erfc_terms(solve_for(jump + 1, A))
+    jump = collect_erfc_terms(c_2 * derivative(far - near, w).xreplace({w: w_0}))
+    amplitude = collect_erfc_terms(solve_for(jump + 1, A))
     near, far = (
         A * exp(r_minus * w) * collect_erfc_terms(P / A * exp(-r_minus * w)) for P in (near, far)
     )
     shorthands = {r_plus: factor(rising), r_minus: factor(falling), q: ratio, A: amplitude}
+    return Green(near, far, shorthands, ())
+
+
+@cache
+def green(source: Expr) -> Green:
+    """The solution for the right side -source δ(w - w_0), with its steps."""
+    unit = unit_solution()
+    near, far, ratio, amplitude = (
+        unit.near,
+        unit.far,
+        unit.shorthands[q],
+        source * unit.shorthands[A],
+    )
+    shorthands, highest = unit.shorthands | {A: amplitude}, _ode(w**2 / 2).xreplace({w: S.Zero})
 
     def expand_all(expr: Expr) -> Expr:
-        return expr.subs(list(reversed(shorthands.items())))
+        return expand_shorthands(expr, shorthands)
 
     slopes = InternalSymbol("jump_of_P_w", r"[\partial_w\hat{\tilde P}]_{w_0^-}^{w_0^+}")
     steps = Steps("Solution in Fourier-Laplace space")
@@ -87,45 +101,51 @@ def green(source: Expr) -> Green:
         r"$\operatorname{Re}s>0$ and either sign of $F_w$, only $r_-$ has a negative real part.",
         (r_plus, shorthands[r_plus]),
         (r_minus, shorthands[r_minus]),
-        check=lambda: [expand_all(ode(exp(rate * w))) for rate in (r_plus, r_minus)],
+        check=lambda: [expand_all(_ode(exp(rate * w))) for rate in (r_plus, r_minus)],
     )
     steps.add(
         "decay",
         "Beyond the start we keep $r_-$ alone, so that the solution dies out far from the wall:",
         (InternalSymbol("P(w -> oo)", r"\lim_{w\to\infty}\hat{\tilde P}"), _limit_far_away(far)),
-        check=lambda: far.diff(w) - r_minus * far,
+        check=lambda: derivative(far, w) - r_minus * far,
     )
     steps.add(
         "ratio",
         "Between the wall and the start both rates occur. The wall condition sets their ratio,",
         (q, ratio),
-        check=lambda: robin(near).subs(q, ratio),
+        check=lambda: _robin(near).subs(q, ratio),
     )
     steps.add(
         "solution",
         "and continuity at the start joins the two pieces:",
         (P_hat_tilde, Piecewise((near, w <= w_0), (far, True))),
-        check=lambda: [expand_all(ode(near)), expand_all(ode(far)), (near - far).subs(w, w_0)],
+        check=lambda: [
+            expand_all(_ode(near)),
+            expand_all(_ode(far)),
+            (near - far).xreplace({w: w_0}),
+        ],
     )
     steps.add(
         "amplitude",
         "The jump in slope fixes the amplitude:",
         (A, amplitude),
-        check=lambda: (alpha * (far - near).diff(w).subs(w, w_0) + source).subs(A, amplitude),
+        check=lambda: (alpha * derivative(far - near, w).xreplace({w: w_0}) + source).subs(
+            A, amplitude
+        ),
     )
     return Green(near, far, shorthands, tuple(steps))
 
 
 def in_root(transform: Expr) -> Expr:
     """A transform as a function of the root p = √(F_w² + 4αs) alone."""
-    return transform.subs(s, (root**2 - F_w**2) / (4 * alpha)).replace(
+    return transform.xreplace({s: (root**2 - F_w**2) / (4 * alpha)}).replace(
         lambda e: e.is_Pow and not e.exp.is_Integer, lambda e: expand(e.base) ** e.exp
     )
 
 
 def in_s(transform: Expr) -> Expr:
     """A function of the root p, as a function of s."""
-    return transform.subs(root, sqrt(F_w**2 + 4 * alpha * s))
+    return transform.xreplace({root: sqrt(F_w**2 + 4 * alpha * s)})
 
 
 @cache
@@ -133,10 +153,10 @@ def inverse(transform: Expr, force: Expr = F_w) -> tuple[Expr, tuple[Step, ...]]
     """Invert a function of the root, term by term, with `force` in the place of F_w."""
     total: Expr = S.Zero
     steps: tuple[Step, ...] = ()
-    for (exponent, _), R in like_terms(transform.subs(F_w, force)).items():
-        distance = factor(-exponent.diff(root))
+    for (exponent, _), R in like_terms(transform.xreplace({F_w: force})).items():
+        distance = factor(-derivative(exponent, root))
         part, steps = invert_in_root(R, root, 4 * alpha, force**2, distance)
-        total += exp(exponent.subs(root, 0)) * part
+        total += exp(exponent.xreplace({root: S.Zero})) * part
     return collect_erfc_terms(total), steps
 
 
@@ -147,8 +167,8 @@ def for_any_force(transform: Expr) -> Expr:
 
 def solve_for(linear: Expr, x: Symbol) -> Expr:
     """The value of x at which an expression that is linear in x vanishes."""
-    return factor(-linear.subs(x, 0) / linear.diff(x))
+    return -linear.xreplace({x: S.Zero}) / derivative(linear, x)
 
 
 def _limit_far_away(P: Expr) -> Expr:
-    return P.subs(r_minus, -Dummy(positive=True)).subs(w, oo)
+    return P.xreplace({exp(r_minus * w): exp(-oo)})

@@ -6,7 +6,7 @@ All is in the shorthands α, F_w and w_0, so one derivation serves every flat wa
 from dataclasses import dataclass
 from functools import cache
 
-from sympy import Eq, Expr, Piecewise, S, exp, factor
+from sympy import Eq, Expr, Piecewise, S, exp
 
 from derive.derivations.half_space import distance
 from derive.derivations.half_space.distance import C, Kernel, L, M, c_hat
@@ -20,6 +20,7 @@ from derive.derivations.half_space.half_line import (
     solve_for,
     w_0,
 )
+from derive.fast_algebra import derivative, factor
 from derive.inversion.terms import collect_erfc_terms
 from derive.results.step import Step, Steps
 from derive.symbols import InternalSymbol, s, t
@@ -30,9 +31,9 @@ _TOPIC = "The law of the local time"
 
 @dataclass(frozen=True)
 class Passage:
-    """Transforms in the root, such that ⟨exp(-θL)⟩ has (1 - H + H ν/(ν + θ))/s.
+    """Transforms in the root, such that ⟨exp(-θL)⟩ has (1 - h + h μ/(μ + θ))/s.
 
-    `arrival`, H, is that of the time at which the wall is first met, and `rate` is ν.
+    `arrival`, h, is that of the time at which the wall is first met, and `rate` is μ.
     """
 
     arrival: Expr
@@ -44,7 +45,7 @@ class Passage:
         return in_root((1 - self.arrival * theta / (self.rate + theta)) / s)
 
     def local_time_density(self, level: Expr) -> Expr:
-        """ν/(ν + θ) is the transform in L of ν exp(-νL)."""
+        """μ/(μ + θ) is the transform in L of μ exp(-μL)."""
         return in_root(self.arrival * self.rate * exp(-self.rate * level) / s)
 
 
@@ -61,6 +62,7 @@ def passage() -> Passage:
     mean = (1 - theta * alpha * solve_for(weighted - renewal, weighted)) / s
     named = {H: c_hat / c_0, rate: 1 / (alpha * c_0)}
     found = {x: factor(y.subs({c_hat: from_start, c_0: from_wall})) for x, y in named.items()}
+    h = found[H]
     split = (1 - H + H * rate / (rate + theta)) / s
 
     steps = Steps(_TOPIC)
@@ -87,8 +89,8 @@ def passage() -> Passage:
         r"$\hat\mu=1/(\alpha\hat c_0)$:",
         *((x, in_s(value)) for x, value in found.items()),
         check=lambda: [
-            alpha * found[H].diff(w_0, 2) + F_w * found[H].diff(w_0) - in_root(s) * found[H],
-            found[H].diff(w_0) + found[rate] * found[H],
+            alpha * derivative(h, w_0, w_0) + F_w * derivative(h, w_0) - in_root(s) * h,
+            derivative(h, w_0) + found[rate] * h,
         ],
     )
     return Passage(found[H], found[rate], tuple(steps))
@@ -98,7 +100,7 @@ def passage() -> Passage:
 def cross_covariance() -> Kernel:
     """C, the covariance of the local time with the noise that drives the distance."""
     square = InternalSymbol("<L^2>", r"\langle L^2\rangle")
-    second = for_any_force(passage().generating_function.diff(theta, 2).subs(theta, 0))
+    second = for_any_force(derivative(passage().generating_function, theta, theta).subs(theta, 0))
     # The balance law: at the wall wL grows at the rate L, which is half the rate of L².
     product = F_w * M + square / 2
     noise = product - (w_0 + F_w * t) * L - square
@@ -112,7 +114,7 @@ def cross_covariance() -> Kernel:
         """A weak extra drift reweights paths by their noise, so C = 2α ∂L/∂F_w."""
         return [
             weak - inverse(in_root(transform), S.Zero)[0],
-            general - 2 * alpha * kernels[L].args[1].expr.diff(F_w),
+            general - 2 * alpha * derivative(kernels[L].args[1].expr, F_w),
         ]
 
     transform = 2 * alpha * distance.local_time().transform.diff(F_w)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from sympy import Dummy, Expr, Mul, Ne, S, Symbol, count_ops, factor
+from sympy import Dummy, Expr, Mul, Ne, S, Symbol, count_ops
 from sympy.logic.boolalg import Boolean
 
+from derive.fast_algebra import factor
 from derive.symbols import InternalSymbol
 
 

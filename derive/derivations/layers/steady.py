@@ -17,7 +17,6 @@ from sympy import (
     S,
     count_ops,
     exp,
-    factor,
     log,
     oo,
 )
@@ -35,6 +34,7 @@ from derive.derivations.layers.integrals import (
 )
 from derive.derivations.layers.signs import Signs
 from derive.derivations.layers.terms import degree_of, has_z, powers_of, sum_of, terms_of
+from derive.fast_algebra import factor
 from derive.model.system import System
 from derive.symbols import InternalSymbol
 
