@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 
-from sympy import Eq, Expr, ImmutableMatrix, Symbol, Tuple
+from sympy import And, Eq, Expr, ImmutableMatrix, Or, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
@@ -28,10 +29,13 @@ from numerics.comparison.conclusion import Comparison as Comparison
 from numerics.comparison.regimes import (
     RegimeSearch,
     depends_on_regime,
+    exists_in_every_regime,
     parameters_of_motion,
+    regime_conditions,
 )
 
 REGIME_SECONDS = 30
+_MOST_OPTIONAL_REGIMES = 6  # Where the verdict's conditions name those that were compared.
 _AT_THE_WALL = ("reflection", "wall_drift", "v_B")
 
 Part = Callable[[Expr], Expr]
@@ -131,12 +135,15 @@ def _compare_in_each_regime(result: Result, claim: ClaimedFormula, part: Part) -
     compared: Compared = []
     if not search.uncovered:
         raise NoValues(f"no values meet all of {', '.join(map(str, conditions))}.")
-    regimes = iter(search)
+    must_cover = exists_in_every_regime(result)
+    regimes = islice(search, None if must_cover else _MOST_OPTIONAL_REGIMES)
 
     def compare(stop_at: str) -> bool:
         for found in regimes:
             own = map(found.formula.expand, found.formula.conditions)
             pair = make_pair(part(found.expr), claim.expr, [*conditions, *own], symbols=symbols)
+            if any(isinstance(c, Eq) for c in regime_conditions(found)):
+                pair = replace(pair, regions=[replace(x, is_border=True) for x in pair.regions])
             compared.append((pair, decide(pair)))
             if compared[-1][1].verdict == stop_at:
                 return True
@@ -145,15 +152,21 @@ def _compare_in_each_regime(result: Result, claim: ClaimedFormula, part: Part) -
     if run_with_timeout(REGIME_SECONDS, lambda: compare("different"), False):
         # The verdict is settled. The other regimes serve only to test a diagnosis.
         run_with_timeout(DIAGNOSIS_SECONDS / 2, lambda: compare(""), False)
-    gaps = []
-    if search.without_result:
-        places = name_regions(search.without_result, claim.vocabulary, shared)
-        gaps.append(f"Not covered, as no result was found there: {places}.")
-    if search.pending:
-        places = name_regions(search.pending, claim.vocabulary, shared)
-        gaps.append(f"Not covered in the time allowed: {places}.")
     in_space = [c for c in result.formula.conditions if c.has(*result.problem.coordinates)]
-    stated = [*shared, *in_space, *claim.assumptions]
+    stated, gaps = [*shared, *in_space, *claim.assumptions], []
+    if compared and search.uncovered and not must_cover:
+        covered = Or(*(And(*regime_conditions(x)) for x in search.found[: len(compared)]))
+        stated += And.make_args(covered)
+        return conclude(compared, gaps, claim, stated)
+    causes = {
+        "as no result was found there": search.without_result,
+        "for lack of time": search.pending,
+    }
+    for cause, left_out in causes.items():
+        if left_out:
+            gaps.append(
+                f"Not covered, {cause}: {name_regions(left_out, claim.vocabulary, shared)}."
+            )
     return conclude(compared, gaps, claim, stated, is_complete=not search.pending)
 
 

@@ -126,6 +126,9 @@ def conclude(
             certified=worst.certified,
             diagnosis=run_with_timeout(DIAGNOSIS_SECONDS, lambda: next(causes, None), None),
         )
+    if any(x.survey.samples for x in outcomes):
+        # A regime that is all border may be a hole in the formula, as a border of a region may.
+        outcomes = [x for x in outcomes if not _is_hole(x)]
     for outcome in (x for x in outcomes if x.verdict == "undecided"):
         places = name_regions(outcome.missed, words, conditions)
         gaps = [*gaps, f"{outcome.reason} {places}." if outcome.missed else outcome.reason]
@@ -136,6 +139,12 @@ def conclude(
         places = name_regions(holes, words, conditions, equations_only=True)
         notes += (f"The formula has no value where {places}; the result has.",)
     return replace(found, verdict="equal", proved=all(x.proved for x in outcomes), notes=notes)
+
+
+def _is_hole(outcome: Outcome) -> bool:
+    seen = outcome.survey
+    is_border = bool(seen.valueless) and all(region.is_border for region in seen.valueless)
+    return is_border and not seen.samples and not seen.unsampled
 
 
 def _holes(pair: Pair, outcome: Outcome) -> list[Region]:

@@ -1,8 +1,8 @@
 """A result in every regime that assumptions allow.
 
 Between several walls a result is derived for one regime: the gaps that the problem's own values
-keep closed. The others are found by deriving it again at a point that no known regime covers,
-until no such point is left.
+keep closed. So is a layer's, for the signs of its parameters. The others are found by deriving it
+again at a point that no known regime covers, until no such point is left.
 """
 
 from collections import deque
@@ -13,26 +13,29 @@ from sympy import Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
-from derive.model.predicates import has_constant_drift, has_independent_normals
+from derive.model.predicates import WEDGE, meets
 from derive.problems.problem import problem_of
 from derive.reading.entries import symbols_in
 from derive.results.result import Result
 from numerics.comparison.regions import Region, exclude, regions
 from numerics.comparison.samples import holds_at, points
 
+_OF_ANY_MOTION = ("gap_rates", "velocity", "effective_diffusion")
 _TRIES = 4  # Points of one region at which a derivation is tried.
 
 
 def depends_on_regime(result: Result) -> bool:
     """Whether other values of the parameters could give the result another formula."""
-    problem = result.problem
-    return (
-        result.name in ("gap_rates", "velocity", "effective_diffusion", "steady_density")
-        and len(problem.boundary) > 1
-        and has_constant_drift(problem)
-        and has_independent_normals(problem)
-        and bool(regime_conditions(result))
-    )
+    at_long_times = result.name in (*_OF_ANY_MOTION, "steady_density")
+    return at_long_times and bool(regime_conditions(result))
+
+
+def exists_in_every_regime(result: Result) -> bool:
+    """Whether a region without a result is a gap in our formulas, and not in the physics.
+
+    Between flat walls any constant drift has long times. A steady state need not exist.
+    """
+    return result.name in _OF_ANY_MOTION and meets(WEDGE, result.problem)
 
 
 def regime_conditions(result: Result) -> list[Boolean]:
@@ -74,7 +77,7 @@ class RegimeSearch:
     def _result_in(self, region: Region) -> Result | None:
         """The result whose regime holds a point of the region, if there is one."""
         problem = problem_of(self.result)
-        for point in points(region, _TRIES, self.rng):
+        for point in points(region, _TRIES, self.rng, moderate=True):
             for known in (*self.found, self.result):
                 if all(holds_at(c, point) for c in regime_conditions(known)):
                     return known
@@ -91,5 +94,5 @@ class RegimeSearch:
 def parameters_of_motion(result: Result) -> set[Symbol]:
     """The parameters that a regime can depend on: all but those of the start and the tangent."""
     problem = result.problem
-    pushes = [push for wall in problem.boundary if not isinstance(push := wall.push, str)]
-    return symbols_in([problem.diffusion, problem.drift, problem.normals, problem.mobility, pushes])
+    formulas = [x for key, x in problem.formulas.items() if key not in ("start", "tangent")]
+    return symbols_in(formulas) - set(problem.coordinates)

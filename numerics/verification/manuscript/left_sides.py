@@ -29,9 +29,11 @@ SPELLINGS = {
     "gap_rates": [r"\lambda"],
     "velocity": ["v", "V", r"v_\infty", "<v>", "v_{eff}"],
     "effective_diffusion": ["D_{eff}", "D^{eff}"],
-    "steady_density": ["P_{ss}", "p_{ss}", r"P_\infty", r"p_\infty", "P_{st}", "p_{st}", "P_s"],
+    "steady_density": [
+        f"{P}_{{{mark}}}" for P in "Pp" for mark in (r"\infty", "ss", "st", "steady")
+    ],
     "survival": ["S(t)"],
-    "local_time_density": ["p_L", r"\rho_L", "P(l,t)", "p(l,t)", r"\rho(l,t)"],
+    "local_time_density": ["P_L", "p_L", r"\rho_L", "P(l,t)", "p(l,t)", r"\rho(l,t)"],
     "cm_mean": ["<X_{cm}>", "<x_{cm}>"],
     "cm_variance": [r"\operatorname{Var} X_{cm}", r"\operatorname{Var} x_{cm}", r"\sigma_{cm}^2"],
     "gap_mean": ["<z>", "<x_A-x_B>"],
