@@ -63,15 +63,17 @@ def stated_values(system: System, tex: Printer) -> list[str]:
 
 
 def _mark(passage: Passage, answers: Sequence[Answer]) -> Passage:
-    """Tell a checker of manuscripts which steps state a result's symbol in some special case."""
+    """Tell a checker of manuscripts which steps hold only in a case that their prose names."""
     assert passage.step
     if not passage.step.equations:
         return passage
     lhs, rhs, _ = passage.step.equations[0]
     same = [answer for answer in answers if answer.formula.symbol == lhs]
-    if not same or same[0].formula.value == rhs:
-        return passage
-    return replace(passage, states="none" if passage.numbers[0][0] == "D" else passage.numbers[0])
+    is_aside = not any(passage.step in answer.steps for answer in answers)
+    is_special = bool(same) and same[0].formula.value != rhs
+    if passage.numbers[0].startswith("D"):
+        return replace(passage, states="none") if is_special or is_aside else passage
+    return replace(passage, states=passage.numbers[0]) if is_special else passage
 
 
 def _number(passages: Iterable[Passage], prefix: str) -> list[Passage]:
@@ -109,14 +111,13 @@ def _results(
     }
     for answer in answers:
         formula, conditions = answer.formula, answer.formula.conditions
-        sources = [numbers[step] for step in answer.steps if numbers.get(step)]
         sentence = answer.meaning[0].upper() + answer.meaning[1:]
-        sentence += f", from Eq. ({sources[-1][0]})" if sources else ""
+        sentence += f", from Eq.\N{NO-BREAK SPACE}({numbers[_source(answer)][0]})"
         displays = [[Equation(formula.symbol, formula.value)]]
         sentences = []
         if shorthands := [x for x in definitions(formula) if x not in said]:
             sentences.append("where")
-            displays.append(shorthands[::-1])
+            displays.append(shorthands)
         if listed := _inline(conditions, tex, space):
             sentence += f", for {listed}"
         elif conditions and conditions in said:
@@ -128,11 +129,22 @@ def _results(
             rows = break_lines(equations, tex, space, "." if equations is displays[-1] else ",")
             yield Passage(text, rows, states=answer.name if equations is displays[0] else None)
         if answer.has_value and (value := _value(formula, system)):
+            where = "At the given values" if formula.expr.free_symbols else "In decimals"
             rounded = f", to {DIGITS} digits," if value.relation == "≈" else ""
             rows = break_lines([value], tex, space, ".")
-            yield Passage(f"At the given values{rounded} this is", rows, states="none")
+            yield Passage(f"{where}{rounded} this is", rows, states="none")
         yield from (Passage(note.replace("$", "")) for note in answer.notes if note not in said)
         said |= {conditions, *answer.notes, *shorthands}
+
+
+def _source(answer: Answer) -> Paragraph:
+    """The last of the steps that come nearest to stating the result."""
+
+    def nearness(step: Paragraph) -> int:
+        values = [x.rhs for x in step.equations if x.lhs == answer.formula.symbol]
+        return bool(step.equations) + bool(values) + (answer.formula.value in values)
+
+    return max(reversed(answer.steps), key=nearness)
 
 
 def _value(formula: Formula, system: System) -> Equation | None:
@@ -145,14 +157,16 @@ def _value(formula: Formula, system: System) -> Equation | None:
         return None
     exact = expr.xreplace(values)
     entries = set(exact.values()) if exact.is_Matrix else {exact}
-    if len(entries) > _MOST_ENTRIES or not all(x.is_number and x.is_finite for x in entries):
+    if len(entries) > _MOST_ENTRIES or not all(x.is_number for x in entries):
         return None
     is_exact = all(x == 0 or as_decimal(x, DIGITS).is_Float for x in entries)
-    if is_exact and not expr.free_symbols:
+    if not expr.free_symbols and (is_exact or all(x.is_Rational and x.q < 100 for x in entries)):
         return None
     try:
         rounded = exact.evalf(DIGITS, strict=True)
     except ArithmeticError:  # The terms cancel, and SymPy cannot tell whether to zero.
+        return None
+    if not all(x.is_Float or x == 0 for x in (rounded if rounded.is_Matrix else [rounded])):
         return None
     return Equation(formula.symbol, rounded, "=" if is_exact else "≈")
 

@@ -35,8 +35,10 @@ def simplest_relation(relation: Relational, system: System | None = None) -> Rel
     relation = relation.reversed if relation.lhs == 0 else relation
     if relation.rhs != 0 or not relation.lhs.free_symbols:
         return relation
-    diagonal = {*system.diffusion.diagonal()} - {*system.coordinates} if system else set()
-    positive = {D: Dummy(positive=True) for D in diagonal if D.is_Symbol}
+    diagonal = (
+        [D for D in system.diffusion.diagonal() if not D.has(*system.coordinates)] if system else []
+    )
+    positive = {D: Dummy(positive=True) for D in diagonal if not D.is_number}
     factors = Mul.make_args(factor_terms(relation.lhs))
     kept = [x for x in factors if x.free_symbols and not x.xreplace(positive).is_positive]
     kept = kept or [x for x in factors if x.free_symbols]
@@ -46,7 +48,17 @@ def simplest_relation(relation: Relational, system: System | None = None) -> Rel
     if side.is_Mul and count_ops(side) <= _MOST_OPERATIONS and side.is_polynomial():
         side = product if len(Add.make_args(product := expand(side))) == 2 else side
 
+    if side.is_Pow and side.exp == -1 and relation.rel_op in ("<", ">"):
+        side = side.base
+
     right = Add(*(-x for x in Add.make_args(side) if x.as_coeff_Mul()[0] < 0))
+    bound, position = side.as_independent(*system.coordinates, as_Add=True) if system else (0, 0)
+    if bound != 0 and position != 0:
+        # A bound on the position reads y < h, with the coordinates on the left.
+        is_upper = position.could_extract_minus_sign()
+        sides = (-position, bound) if is_upper else (position, -bound)
+        is_turned = is_upper == bool(scale.is_positive)
+        return Rel(*sides, (relation.reversed if is_turned else relation).rel_op, evaluate=False)
     sides = (side + right, right) if scale.is_positive else (right, side + right)
     simple = Rel(*sides, relation.rel_op, evaluate=False)
     if simple.lhs.is_number or (scale.is_negative and not simple.rhs.is_number):
@@ -58,6 +70,13 @@ def simplest_relation(relation: Relational, system: System | None = None) -> Rel
 def simplest_equation(equation: Equation, system: System | None) -> Equation:
     """The equation with tidy products. An inequality is simplified too, unless it is a wall's."""
     lhs, rhs, relation = equation
+    if (
+        system
+        and relation == ">"
+        and not lhs.has(*system.coordinates)
+        and rhs.has(*system.coordinates)
+    ):
+        return Equation(rhs, lhs, "<")
     if relation not in ("<", ">") or lhs.is_Matrix or (system and lhs.has(*system.coordinates)):
         return Equation(lhs, tidy_products(rhs), relation)
     simple = simplest_relation(Rel(lhs, rhs, relation, evaluate=False), system)

@@ -14,15 +14,14 @@ from derive.reading.names import LETTER_COMMANDS
 # Those that come first choose first. A test finds any letter that is missing here.
 _TABLE = """
     w zeta y Z, u chi y Y, k kappa K, D K H, b B V, v V W, n nu H, X Y Z, P W Psi, J j K,
-    g varphi Phi, c sigma nu, L Lambda, l ell, F V B, alpha kappa K, beta B, gamma Gamma,
-    eta H, r varrho nu, p varrho omega, q nu, A B Z, rho varrho sigma, lambda kappa nu,
-    mu nu, z zeta Z, xi zeta chi, tau vartheta, psi chi Psi, phi varphi Phi, f Phi, M W, U W V,
-    Q Z, R K, N H, G Gamma, Pi Xi, I E, S Sigma, Omega V, x, a, h, m, C, T, Delta, theta, epsilon
+    g varphi Phi, c sigma nu, L Lambda, l ell, F V B, alpha kappa K, beta B, gamma omega,
+    eta H, r nu, p omega, q nu, A B Z, rho sigma, lambda kappa nu,
+    mu nu, z zeta Z, xi zeta chi, tau sigma, psi chi Psi, phi Phi, f Phi, M W, U W V,
+    Q Z, R K, N H, G K H, Pi Xi, I E, S Sigma, Omega V, a ell, x, h, m, C, T, Delta, theta, epsilon
 """
 SUBSTITUTES = {letter: others for letter, *others in map(str.split, _TABLE.split(","))}
 _SPARE = (  # noqa: SIM905
-    "kappa nu sigma omega zeta chi vartheta varrho varphi Gamma Lambda Xi Sigma Phi Psi Theta "
-    "Upsilon B E H K V W Y Z"
+    "kappa nu sigma omega zeta chi Lambda Xi Sigma Phi Psi Upsilon B E H K V W Y Z"
 ).split()
 # These keep their letter, and are told from the user's by their form.
 _UPRIGHT = {
@@ -36,7 +35,7 @@ _LETTER = "|".join([*sorted(LETTER_COMMANDS, key=len, reverse=True), "[a-zA-Z]"]
 # The names of our own that have a letter as their stem, written without underscores.
 _OUR_NAMES = re.compile(
     rf"(?!F$)({_LETTER})(?:hat|tilde|bar|star|plus|minus|(?:[uw]\d*)+|[ijn]+)*"
-    r"|(w|u|k|xi|c|L|l|lambda|I|p|rho)\d+|(v)B|(D)eff|(P)(?:L|steady)"
+    r"|(w|u|k|xi|c|L|lambda|I|p|rho)\d+|(v)B|(D)eff|(P)(?:L|steady)"
 )
 
 
@@ -45,6 +44,7 @@ def choose_substitutes(names: Collection[str]) -> dict[str, str]:
     matches = (_OUR_NAMES.fullmatch(name.replace("_", "")) for name in names)
     taken = {found[found.lastindex or 0] for found in matches if found} - {"s", "t", "pi"}
     in_use = {word for name in names for word in re.findall(r"^[a-zA-Z]+|(?<=_)[a-z]+", name)}
+    in_use |= {f"var{word}" for word in in_use}  # φ and ϕ are too much alike.
     substitutes = {letter: tex for letter, tex in _UPRIGHT.items() if letter in {"d", *taken}}
     for letter in dict.fromkeys([*SUBSTITUTES, *sorted(taken)]):
         if letter in taken and letter not in substitutes:

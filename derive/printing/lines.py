@@ -93,10 +93,11 @@ def _rows_of_value(lhs: str, relation: str, rhs: Expr, tex: Printer, space: floa
     if is_small and width(whole := f"{relation} {tex(rhs)}") + width(lhs) <= space:
         yield lhs, [whole]
     elif cases:
-        for value, test in cases:
-            rows = list(_rows_of_value(lhs, relation, value, tex, space))
+        blocks = [list(_rows_of_value(lhs, relation, value, tex, space)) for value, _ in cases]
+        for rows, (_, test) in zip(blocks, cases, strict=True):
             condition = _split_condition(test, tex, space)
-            if len(rows) == 1:
+            # A condition follows its one equation, or else stands above its several.
+            if all(len(block) == 1 for block in blocks):
                 yield rows[0][0], [*rows[0][1], *_prepend(r"\quad ", condition)]
             else:
                 yield from [("", [*condition[:-1], condition[-1] + _COLON]), *rows]
@@ -184,7 +185,8 @@ def _split_product(expr: Expr, tex: Printer, space: float) -> list[str]:
     groups = [[tex.fraction(top, bottom)], *groups] if top or bottom else groups
     groups += [_split_closed_factor(x, tex, space) for x in parts.behind[:-1]]
     first, *rest = groups + [_split_factor(x, tex, space) for x in parts.behind[-1:]]
-    later = [piece for group in rest for piece in _prepend(_TIMES, group)]
+    starts = (_BREAK + _TIMES if len(group) > 1 else _TIMES for group in rest)
+    later = [x for start, group in zip(starts, rest, strict=True) for x in _prepend(start, group)]
     return _prepend(parts.sign, first) + later
 
 

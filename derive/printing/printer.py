@@ -178,6 +178,9 @@ class Printer(LatexPrinter):
             .replace(r"\delta", self.notation.math(r"\delta"), 1)
         )
 
+    def _print_Heaviside(self, expr: Expr, exp: str | None = None) -> str:
+        return super()._print_Heaviside(expr, exp).replace(r"\theta", r"\Theta", 1)
+
     def _print_Function(self, expr: Function, exp: str | None = None) -> str:
         if isinstance(expr, AppliedUndef):
             return self.notation.math(getattr(expr, "tex", expr.name))
@@ -254,6 +257,8 @@ def product(expr: Expr) -> Product:
             (behind if _goes_behind_fraction(base) else top).append(x)
     if any(x.has(Integral, Sum) for x in bottom):
         top, behind = top + behind, []
+    elif (bottom or below != 1) and (tall := [x for x in top if x.is_Add and _has_fraction(x)]):
+        top, behind = [x for x in top if x not in tall], behind + tall
     return Product(
         "-" if number < 0 else "",
         (*([] if above - 1 == 0 else [above]), *_order_factors(top)),
@@ -264,7 +269,9 @@ def product(expr: Expr) -> Product:
 
 def _table(kind: str, rows: list[list[str]]) -> str:
     """A matrix or a list of cases, with fractions at full size and room for them."""
-    cells = [" & ".join(row).replace(r"\frac", r"\dfrac") for row in rows]
+    cells = [" & ".join(row) for row in rows]
+    if any(re.search("[a-zA-Z]", cell.replace(r"\frac", "")) for cell in cells):
+        cells = list(map(_full_size, cells))
     gap = r" \\ "
     if any(r"\begin" in row for row in cells):
         # Half the height of the tallest matrix, which the row's own strut does not allow for.
@@ -273,6 +280,19 @@ def _table(kind: str, rows: list[list[str]]) -> str:
     elif any(r"\dfrac" in row for row in cells):
         gap = r" \\[3ex] "
     return rf"\begin{{{kind}}} {gap.join(cells)} \end{{{kind}}}"
+
+
+def _full_size(tex: str) -> str:
+    """Enlarge the fractions that stand in no other fraction, root or script."""
+    first, *rest = tex.split(r"\frac")
+    for part in rest:
+        first += (r"\dfrac" if first.count("{") == first.count("}") else r"\frac") + part
+    return first
+
+
+def _has_fraction(total: Add) -> bool:
+    factors = (x for term in total.args for x in Mul.make_args(term))
+    return any(x.is_Pow and x.exp.is_negative for x in factors)
 
 
 def _goes_behind_fraction(x: Expr) -> bool:

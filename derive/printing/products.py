@@ -32,8 +32,8 @@ def _tidy(product: Mul) -> Expr:
         scale = S.One
         if order == 1 and shorter_decimal(number) and any(map(shorter_decimal, sizes)):
             scale = abs(number)
-        # -(a - b) is b - a.
-        if number < 0 and order.is_odd and min(sizes) < 0:
+        # -(a - b) is b - a, and -a - b is -(a + b).
+        if order.is_odd and (min(sizes) if number < 0 else max(sizes)) < 0:
             scale = -scale
         if scale != 1 and (scaled := Add(*(scale * x for x in base.args))) not in sums:
             sums[scaled], number = sums.pop(base), number / scale**order

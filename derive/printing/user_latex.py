@@ -52,6 +52,7 @@ _ESCAPES = {c: "\\" + c for c in "#$%&_{}"} | {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "\N{NO-BREAK SPACE}": "~",
     "–": "--",
     "’": "'",
 }
@@ -97,7 +98,7 @@ def read_symbol(tex: str) -> str:
 
 def escape_latex(text: str) -> str:
     """Any text, as LaTeX that pdflatex can set."""
-    return "".join(map(_escape_character, re.sub(r"\s+", " ", text)))
+    return "".join(map(_escape_character, re.sub(r"\s+", " ", text, flags=re.ASCII)))
 
 
 def ascii_only(text: str) -> str:

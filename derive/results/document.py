@@ -27,7 +27,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 def document(derivation: Derivation, answers: Sequence[Answer] = ()) -> str:
     """A complete LaTeX file: the problem, the `answers`, and then the derivation."""
     problem = derivation.problem
-    title = rf"\section*{{Derivations: {escape_latex(problem.name) if problem else 'steps'}}}"
+    name = problem.name.removesuffix(".toml") if problem else "steps"
+    title = rf"\section*{{Derivations: {escape_latex(name)}}}"
     introduction = "Each equation below was computed from the statement of the problem."
     if problem and (paper := problem.paper):
         introduction += (
@@ -60,4 +61,4 @@ def _passage(passage: Passage) -> str:
         lines += [r"\begin{align}", " \\notag\\\\\n".join(passage.rows)]
         lines += [rf"\tag{{{', '.join(passage.numbers)}}}\label{{eq:derived-{passage.numbers[0]}}}"]
         lines += [r"\end{align}"]
-    return "\n".join(lines)
+    return "\n".join(lines) + ("" if passage.rows else "\n")

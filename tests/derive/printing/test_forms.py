@@ -131,3 +131,16 @@ def test_a_large_matrix_names_equal_entries_together():
         r"[k]_{i,i-1} &= b \quad (i = 6,\dots,12),",
         r"[k]_{i,j} &= 0 \quad \text{(all other entries)}",
     ]
+
+
+@pytest.mark.parametrize(
+    ("relation", "written"),
+    [
+        (a - y >= 0, "y <= a"),
+        (-2 * (a + y) < 0, "y > -a"),
+        (1 / k > 0, "k > 0"),
+        (b * (a - k) < 0, "a < k"),
+    ],
+)
+def test_conditions_use_what_the_problem_says_of_its_symbols(relation, written):
+    assert Text(Notation(Problem(["x", "y"], ["b", 1], "y > 0")))(relation) == written

@@ -42,7 +42,7 @@ PROBLEMS = {
 }
 
 
-@pytest.mark.parametrize("name", ["dimer", "oblique_plane", "cavity", *PROBLEMS])
+@pytest.mark.parametrize("name", ["dimer", "oblique_plane", "cavity", "ring", "spring", *PROBLEMS])
 def test_both_forms_compile_with_no_line_past_the_margin(name, example, tool, tmp_path):
     problem = PROBLEMS[name]() if name in PROBLEMS else example(name)
     steps, results = all_steps(problem), answers(problem)
@@ -130,7 +130,9 @@ def test_results_and_derivations_display_as_mathematics():
     result = Dimer().wall_density
     assert r"\operatorname{erfc}" in result._repr_latex_()
     assert r"\alpha &= \frac{D_{A} + D_{B}}{2}" in result._repr_latex_()
-    assert result.steps._repr_markdown_().count("$$") == 2 * len(result.steps)
+    assert result.steps._repr_markdown_().count("$$") == 2 * sum(
+        bool(x.equations) for x in result.steps
+    )
     assert "$$" in result.steps[0]._repr_markdown_()
 
 

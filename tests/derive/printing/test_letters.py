@@ -18,7 +18,7 @@ from derive.symbols import InternalSymbol
 from numerics import check, to_function
 
 FIXED = {"s", "t", "pi", "d", "e", "i", "delta"}
-EVERY_LETTER = sorted({*string.ascii_letters, *LETTERS} - {"s", "t", "e", "pi", "x", "y"})
+EVERY_LETTER = sorted({*string.ascii_letters, *LETTERS} - {"s", "t", "e", "pi", "Pi", "x", "y"})
 
 
 def floor(names, **more):
