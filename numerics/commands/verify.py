@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -19,6 +19,9 @@ from numerics.verification.report import Report
 from numerics.verification.terminal import print_report
 from numerics.verification.verify import PATHS, verify
 
+if TYPE_CHECKING:
+    from numerics.verification.manuscript.report import ManuscriptReport
+
 Paths = Annotated[int, whole_number("Paths in each simulation.")]
 Seed = Annotated[int, whole_number("Seed of all random numbers.")]
 
@@ -26,6 +29,12 @@ Seed = Annotated[int, whole_number("Seed of all random numbers.")]
 def command(
     claims: Annotated[
         Path | None, Option(metavar="FILE", help="Check the formulas in this file instead.")
+    ] = None,
+    tex: Annotated[
+        Path | None, Option(metavar="FILE", help="Check the equations of this manuscript instead.")
+    ] = None,
+    assume: Annotated[
+        list[str] | None, Option(metavar="COND", help="For --tex, such as 'F_w < 0'. Repeatable.")
     ] = None,
     path: ProblemFile = None,
     settings: Settings = None,
@@ -45,14 +54,18 @@ def command(
             bar.describe(f"Checking {subject}")
             bar(done, total)
 
-        report = verify(problem, claims, paths=paths, rng=seed, progress=progress)
+        report = verify(
+            problem, claims, tex=tex, assume=assume or (), paths=paths, rng=seed, progress=progress
+        )
     show(report, as_json)
-    if not (report.is_complete if strict else report.ok):
+    if not report.ok or (strict and not report.is_complete):
         raise Exit(1)
 
 
-def show(report: Report, as_json: bool) -> None:
+def show(report: "Report | ManuscriptReport", as_json: bool) -> None:
     if as_json:
         print(json.dumps(report.record(), indent=2))
-    else:
+    elif isinstance(report, Report):
         print_report(report.rows, report.remarks)
+    else:
+        print(report)

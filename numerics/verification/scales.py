@@ -56,3 +56,12 @@ def diffusion_time(problem: Problem) -> Rational:
         time = (phi**2 / slope.dot(problem.diffusion * slope)).xreplace(at_start)
         times.append(time.xreplace(problem.parameters))
     return Rational(f"{min((float(x) for x in times if x.is_positive), default=1):.1e}")
+
+
+def time_scale(problem: Problem) -> Rational:
+    """About when the walls are first felt: none, one, or two parallel ones."""
+    if len(problem.boundary) < 2:
+        return arrival_time(problem) if problem.boundary else Rational(1)
+    gaps = gaps_of(problem)
+    width = gaps.offset[0] + gaps.offset[1] * np.sqrt(gaps.G[0, 0] / gaps.G[1, 1])
+    return Rational(f"{width**2 / (16 * gaps.G[0, 0] + 4 * width * abs(gaps.mu[0])):.2e}")

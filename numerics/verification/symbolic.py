@@ -8,7 +8,9 @@ from derive.derivations.derivatives import derivatives_as_symbols
 from derive.model.system import System
 from derive.reading.entries import entries
 from derive.results.step import Step
+from derive.symbols import t
 from numerics.comparison.compare import Pair, make_pair, prove_equal, survey
+from numerics.comparison.proof import vanishes_everywhere
 from numerics.verification.proofs.cases import Case
 from numerics.verification.proofs.identity import Identity
 from numerics.verification.verdicts import Check, Verdict
@@ -56,7 +58,7 @@ def as_pair(identity: Identity) -> Pair:
 def _residual(step: Step, problem: System) -> Identity:
     found = [derivatives_as_symbols(x) for x in dict.fromkeys(entries(step.residual)) if x != 0]
     symbols = Tuple(*found).free_symbols
-    conditions = tuple(x for x in problem.conditions if x.free_symbols <= symbols)
+    conditions = tuple(x for x in (*problem.conditions, t > 0) if x.free_symbols <= symbols)
     return Identity(step.operation, ImmutableMatrix(found), where=conditions)
 
 
@@ -64,6 +66,8 @@ def _verdict(identity: Identity) -> Verdict:
     """A failure needs a counterexample: that no proof was found shows nothing."""
     symbols = Tuple(identity.left, identity.right, *identity.where).free_symbols
     if Case((), len(symbols)).proves(identity):
+        return "pass"
+    if all(vanishes_everywhere(a - b) for a, b in identity.sides):
         return "pass"
     pair = as_pair(identity)
     if survey(pair, count=4).counterexample:

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from os import PathLike
+from typing import TYPE_CHECKING, overload
 from zlib import crc32
 
 import numpy as np
 
+from derive.errors import InputError
 from derive.model.predicates import Predicate, first_unmet, has_values, meets
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
+from derive.reading.entries import as_list
 from numerics.verification.claims import claim_checks
 from numerics.verification.report import Report
 from numerics.verification.routes.catalogue import ROUTES
@@ -16,18 +19,51 @@ from numerics.verification.routes.route import Route, Skipped
 from numerics.verification.table import Row
 from numerics.verification.verdicts import Check, Definition, Finding, Outcome, Skip
 
+if TYPE_CHECKING:
+    from numerics.verification.manuscript.report import ManuscriptReport
+
+File = str | PathLike[str]
+Seed = int | np.random.Generator | None
+Progress = Callable[[int, int, str], None]
+
 PATHS = 10**5
 FEWEST_PATHS = 2000  # Fewer do not give standard errors that a verdict can rest on.
 
 
+@overload
+def verify(
+    problem: Problem | None = ...,
+    claims: File | None = ...,
+    *,
+    paths: int = ...,
+    rng: Seed = ...,
+    progress: Progress | None = ...,
+) -> Report: ...
+
+
+@overload
+def verify(
+    problem: Problem | None = ...,
+    claims: File | None = ...,
+    *,
+    tex: File | None,
+    assume: object = ...,
+    paths: int = ...,
+    rng: Seed = ...,
+    progress: Progress | None = ...,
+) -> "Report | ManuscriptReport": ...
+
+
 def verify(
     problem: Problem | None = None,
-    claims: str | PathLike[str] | None = None,
+    claims: File | None = None,
     *,
+    tex: File | None = None,
+    assume: object = (),
     paths: int = PATHS,
-    rng: int | np.random.Generator | None = 0,
-    progress: Callable[[int, int, str], None] | None = None,
-) -> Report:
+    rng: Seed = 0,
+    progress: Progress | None = None,
+) -> "Report | ManuscriptReport":
     """Check a problem's results by independent routes; for the dimer, the paper's formulas too.
 
     Parameters
@@ -36,6 +72,10 @@ def verify(
         By default the dimer.
     claims
         A file of formulas, to check those alone.
+    tex
+        A LaTeX manuscript, to check its displayed equations alone.
+    assume
+        Conditions under which the manuscript's equations are claimed, such as "F_w < 0".
     paths
         The most that one simulation may use.
     rng
@@ -45,8 +85,9 @@ def verify(
 
     Returns
     -------
-    Report
-        A verdict for each result by each route, and what had to be skipped.
+    Report or ManuscriptReport
+        A verdict for each result by each route, and what had to be skipped; with `tex`, a verdict
+        for each equation.
 
     Examples
     --------
@@ -55,6 +96,17 @@ def verify(
     >>> report.ok, [row.id for row in report.rows]
     (True, ['reflection', 'wall_drift'])
     """
+    if tex is not None:
+        from numerics.verification.manuscript.check import check_manuscript
+
+        if claims is not None:
+            raise InputError("Give a manuscript or a file of claims, not both.")
+        return check_manuscript(tex, problem, assume)
+    if as_list(assume):
+        raise InputError(
+            "Assumptions are for a manuscript. Give one with --tex, or leave them out."
+        )
+
     from numerics.simulation.request import read_integer, seed_of
 
     problem, seed = problem or Dimer(), seed_of(rng)

@@ -27,7 +27,11 @@ _START = "the start with unit mass"
 def density(system: System, P: Expr, case: Case) -> Iterator[Identity]:
     x, D, b = system.coordinates, system.diffusion, system.drift
     inverse, slope = solve(D, Matrix(eye(len(x))), case.is_zero), gradient(P, x)
-    inside = (t > 0, *(level > 0 for level in system.levels))
+    walls = [wall_vectors(system, wall) for wall in system.boundary]
+    rays = [D * wall.n - wall.slip for wall in walls]
+    # That D is definite shows in these two forms, which the algebra could not see for itself.
+    always = (t > 0, *(ray.dot(inverse * ray) > 0 for ray in rays), *(x.alpha > 0 for x in walls))
+    inside = (*always, *(level > 0 for level in system.levels))
     yield Identity(FOKKER_PLANCK, derivative(P, t) + b.dot(slope), divergence(D * slope, x), inside)
 
     def gaussian(y: Matrix, log_weight: Expr = S.Zero) -> Expr:
@@ -39,14 +43,14 @@ def density(system: System, P: Expr, case: Case) -> Iterator[Identity]:
         yield Identity(_START, P, gaussian(y), inside)
         return
 
-    wall = wall_vectors(system, system.boundary[0])
-    n, w, ray = wall.n, wall.level / wall.steepness, D * wall.n - wall.slip
+    (wall,), (ray,) = walls, rays
+    n, w = wall.n, wall.level / wall.steepness
     F, alpha = n.dot(b), wall.alpha
-    yield Identity(WALL_CONDITION, F * P, ray.dot(slope), (t > 0, *wall.on_wall))
+    yield Identity(WALL_CONDITION, F * P, ray.dot(slope), (*always, *wall.on_wall))
     yield Identity(
         "the decay far from the wall",
         P * exp(-F * w / alpha, evaluate=False),
-        where=(*inside, alpha > 0, ray.dot(inverse * ray) > 0),
+        where=inside,
         path=dict(zip(x, Matrix(x) + ray / EPSILON, strict=True)),
     )
     mirrored = y - 2 * w * D * n / alpha

@@ -86,7 +86,7 @@ def local_time_density(system: System, f: Expr, case: Case) -> Iterator[Identity
     flux = Distance(line.alpha, line.F, depth).first_passage
     divergence = derivative(flux, depth).xreplace({depth: line.w_0 + l})
     yield Identity("the continuity equation in l", derivative(f, t), -divergence, (t > 0, l > 0))
-    yield Identity(_INITIAL, f, where=(l > 0,), path=AT_FIRST)
+    yield Identity(_INITIAL, f, where=(l > 0, line.w_0 + l > 0), path=AT_FIRST)
 
 
 def local_time_variable(system: System) -> Symbol:

@@ -39,7 +39,7 @@ from sympy import (
 )
 from sympy.logic.boolalg import Boolean
 
-from numerics.verification.proofs.quotients import Quotient, Unprovable
+from numerics.verification.proofs.quotients import Quotient, Unprovable, variables_in
 from numerics.verification.proofs.signs import Signs, UnknownSign
 
 SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
@@ -68,6 +68,7 @@ class Algebra(Signs):
         self.values: dict[Basic, Quotient] = {}
         self.exponents: dict[int, Quotient] = {}
         self._atoms: dict[Basic | str, int] = {}
+        self._positive_roots: set[int] = set()
         self._calls: list[tuple[type, tuple[Quotient, ...], int]] = []
         try:
             self._assume(list(conditions))
@@ -113,15 +114,22 @@ class Algebra(Signs):
         """Note the sign of the condition's one unknown factor. Return whether it is used up."""
         with suppress(UnknownSign, Unprovable):
             if getattr(condition, "rel_op", "") in ("<", ">"):
-                number, factors = self.factor(self._difference(condition.gts, condition.lts))
-                signs = [(p, self.known_sign(p)) for p, n in factors if n % 2]
-                if len(unknown := [p for p, sign in signs if not sign]) == 1:
-                    negatives = sum(sign == -1 for _, sign in signs) + (number < 0)
-                    self.set_sign(unknown[0], (-1) ** negatives)
+                self._learn_positive(x := self._difference(condition.gts, condition.lts))
+                # With roots, factors are not unique: 1 + √2·a is not seen in √2 + 2a.
+                if len(x.top) > 1 and (roots := variables_in(x.top) & self._positive_roots):
+                    for factor in (*map(self.variable, roots), x):
+                        self._learn_positive(self.product(x, factor))
             if not self.holds(condition):
                 raise EmptyCase
             return True
         return False
+
+    def _learn_positive(self, x: Quotient) -> None:
+        number, factors = self.factor(x)
+        signs = [(p, self.known_sign(p)) for p, n in factors if n % 2]
+        if len(unknown := [p for p, sign in signs if not sign]) == 1:
+            negatives = sum(sign == -1 for _, sign in signs) + (number < 0)
+            self.set_sign(unknown[0], (-1) ** negatives)
 
     def _difference(self, a: Expr, b: Expr) -> Quotient:
         return self.sum([self.value(a), self.negative(self.value(b))])
@@ -222,6 +230,7 @@ class Algebra(Signs):
             )
             index = self.declare(lambda: sqrt(self.formula(p)), is_real, is_positive)
             self._atoms[str(p)] = index
+            self._positive_roots |= {index} if is_positive else set()
             self.relations.append(self.ring.gen(index) ** 2 - p)
         return self.variable(self._atoms[str(p)])
 

@@ -1,8 +1,9 @@
 """Testing by numbers what could not be proved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from math import log10
 from random import Random
 
@@ -18,11 +19,10 @@ from numerics.evaluation.precise import holds, number
 from numerics.verification.proofs.identity import Identity, Quadrature, Unsettled
 from numerics.verification.proofs.limits import EPSILON
 
-INTEGRAL_DIGITS = 15
 # Points and digits. The first round finds most faults, and the last a term that is always tiny.
 _ROUNDS = ((2, DIGITS), (32, DIGITS), (2, 400))
-_INTEGRAL_ROUNDS = ((3, INTEGRAL_DIGITS),)
-_LIMIT_DIGITS = 30
+_FEW = 4
+_INTEGRAL_DIGITS, _LIMIT_DIGITS = 15, 30
 _NO_SAMPLES = "in one of its cases no point was found at which it has a value"
 
 
@@ -50,19 +50,14 @@ def sample_identity(identity: Identity, conditions: tuple[Boolean, ...]) -> Tria
     except NoValues:
         return Trial([], DIGITS)
     if identity.path:
-        return _sample_limit(pair)
-    rounds = _INTEGRAL_ROUNDS if both.has(Integral, Sum) else _ROUNDS
-    surveys = []
-    for seed, (count, digits) in enumerate(rounds):
-        surveys.append(survey(pair, seed, count, digits))
-        if surveys[-1].counterexample:
-            break
+        trial = _sample_with(_limit_at, pair, _LIMIT_DIGITS)
+    elif both.has(Integral, Sum):
+        trial = _sample_with(_integrals_at, pair, _INTEGRAL_DIGITS)
     else:
-        if not max(surveys, key=lambda seen: len(seen.samples)).agrees:
-            raise Unsettled(_NO_SAMPLES)
-        if pair.unsplit:
-            raise Unsettled("it has too many cases to sample each")
-    return Trial([x for seen in surveys for x in seen.samples], rounds[0][1])
+        trial = _sample_closed_forms(pair)
+    if pair.unsplit and not trial.counterexample:
+        raise Unsettled("it has too many cases to sample each")
+    return trial
 
 
 def _linked(conditions: tuple[Boolean, ...], symbols: set[Symbol]) -> list[Boolean]:
@@ -72,22 +67,46 @@ def _linked(conditions: tuple[Boolean, ...], symbols: set[Symbol]) -> list[Boole
     return found if reached == symbols else _linked(conditions, reached)
 
 
-def _sample_limit(pair: Pair) -> Trial:
-    """A difference that tends to zero is far smaller at ε² than at ε, in any units."""
-    epsilon, rng, samples = Rational(1, 10 ** (2 * _LIMIT_DIGITS)), Random(0), []
+def _sample_closed_forms(pair: Pair) -> Trial:
+    samples, is_covered = [], False
+    for seed, (count, digits) in enumerate(_ROUNDS):
+        seen = survey(pair, seed, count, digits)
+        samples, is_covered = samples + seen.samples, is_covered or seen.agrees
+        if seen.counterexample:
+            return Trial(samples, DIGITS)
+    if not is_covered:
+        raise Unsettled(_NO_SAMPLES)
+    return Trial(samples, DIGITS)
+
+
+def _sample_with(compare: Callable[[Pair, Values], Sample], pair: Pair, digits: int) -> Trial:
+    """A few points in each region, for comparisons that are slow."""
+    rng, samples, is_covered = Random(0), [], True
     for region in pair.regions:
-        found = []
-        for point in points(region, 4, rng):
+        before = len(samples)
+        for point in points(region, _FEW, rng):
             with suppress(InputError):
-                found.append(_limit_at(pair, point, epsilon))
-        if not found and not region.is_border:
-            raise Unsettled(_NO_SAMPLES)
-        samples += found
-    return Trial(samples, _LIMIT_DIGITS)
+                samples.append(compare(pair, point))
+            if len(samples) > 1 and not all(sample.agree for sample in samples):
+                return Trial(samples, digits)
+        is_covered &= len(samples) > before or region.is_border
+    if not (samples and is_covered) and all(sample.agree for sample in samples):
+        raise Unsettled(_NO_SAMPLES)
+    return Trial(samples, digits)
 
 
-def _limit_at(pair: Pair, point: Values, epsilon: Rational) -> Sample:
-    near, nearer = (point | {EPSILON: x} for x in (epsilon, epsilon**2))
+def _integrals_at(pair: Pair, point: Values) -> Sample:
+    # The exact values choose each case at once, where a tie would take 200 digits of quadrature.
+    value = cache(lambda x: number(x.xreplace(point), {}, _INTEGRAL_DIGITS + 1))
+    left, right = ([value(x) for x in side] for side in (pair.left, pair.right))
+    pairs = zip(left, right, strict=True)
+    agree = all(abs(a - b) * 10**_INTEGRAL_DIGITS <= abs(a) + abs(b) for a, b in pairs)
+    return Sample(point, left, right, agree)
+
+
+def _limit_at(pair: Pair, point: Values) -> Sample:
+    """A difference that tends to zero is far smaller at ε² than at ε, in any units."""
+    near, nearer = (point | {EPSILON: Rational(1, 10 ** (n * _LIMIT_DIGITS))} for n in (2, 4))
     differences = [a - b for a, b in zip(pair.left, pair.right, strict=True)]
     agree = all(
         abs(number(x, nearer, 3)) * 10**_LIMIT_DIGITS <= abs(number(x, near, 3))

@@ -13,7 +13,7 @@ from numpy import ndarray
 from numpy.random import Generator
 from sympy import Integral, Rational
 
-from derive.model.predicates import has_values, is_dimer, predicate
+from derive.model.predicates import has_start, has_values, is_dimer, predicate
 from derive.model.system import System
 from derive.problems.catalogue import available_results
 from derive.problems.problem import Problem
@@ -30,7 +30,7 @@ from numerics.verification.runs import (
     unbiased,
     value_for,
 )
-from numerics.verification.scales import across, arrival_time, doubles, gaps_of
+from numerics.verification.scales import across, doubles, time_scale
 from numerics.verification.verdicts import Check
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def simulation_checks(problem: Problem, paths: int, rng: Generator) -> list[Chec
 def _measure(
     problem: Problem, paths: int, rng: Generator, variant: Problem
 ) -> Iterator[Measurement]:
-    times = [_time_scale(variant) * k for k in (Rational(1, 2), 1, 2, 8)]
+    times = [time_scale(variant) * k for k in (Rational(1, 2), 1, 2, 8)]
     names, own_names = problem.results, {x.name for x in (*problem.coordinates, *problem.symbols)}
     counts_encounters = "survival" in names and "L" not in own_names
     edges = _local_time_edges(variant, float(times[_SHOWN])) if counts_encounters else None
@@ -81,15 +81,6 @@ def _measure(
         yield "survival", *_shares(run.histogram[:, 0], run.paths), expected("survival")
         masses = _local_time_masses(problem, variant, edges[1:], times[_SHOWN])
         yield "local_time_density", *_shares(run.histogram[_SHOWN, 1:], run.paths), masses
-
-
-def _time_scale(problem: Problem) -> Rational:
-    """About when the walls are first felt."""
-    if len(problem.boundary) < 2:
-        return arrival_time(problem) if problem.boundary else Rational(1)
-    gaps = gaps_of(problem)
-    width = gaps.offset[0] + gaps.offset[1] * sqrt(gaps.G[0, 0] / gaps.G[1, 1])
-    return Rational(f"{width**2 / (16 * gaps.G[0, 0] + 4 * width * abs(gaps.mu[0])):.2e}")
 
 
 def _cell_volumes(problem: Problem, variant: Problem, run: Simulation) -> tuple[ndarray, ...]:
@@ -146,4 +137,4 @@ def _shares(counts: ndarray, paths: int) -> tuple[ndarray, ndarray]:
     return counts / paths, np.sqrt(counts * (1 - counts / paths) + 25) / paths
 
 
-ROUTE = Route("the paths in time", simulation_checks, (has_mean,), (has_values,))
+ROUTE = Route("the paths in time", simulation_checks, (has_start, has_mean), (has_values,))
