@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Integral, Sum, false
+from sympy import Integral, Sum, count_ops, false
 from sympy.logic.boolalg import Boolean
 
 from derive.formula import Equation, Formula
@@ -19,6 +19,7 @@ from derive.printing.widths import width
 
 RESULTS = "Results"
 DIGITS = 6  # Of a result at the problem's values.
+_MOST_OPERATIONS = 70  # Of a shorthand that is spelled out among the results.
 _MOST_ENTRIES = 16  # That differ, in a result whose value is given.
 
 
@@ -112,12 +113,15 @@ def _results(
     for answer in answers:
         formula, conditions = answer.formula, answer.formula.conditions
         sentence = answer.meaning[0].upper() + answer.meaning[1:]
-        sentence += f", from Eq.\N{NO-BREAK SPACE}({numbers[_source(answer)][0]})"
+        sentence += f", from {_cite(numbers[_source(answer)])}"
         displays = [[Equation(formula.symbol, formula.value)]]
         sentences = []
-        if shorthands := [x for x in definitions(formula) if x not in said]:
+        shorthands = [x for x in definitions(formula) if x not in said]
+        lengthy = [x for x in shorthands if count_ops(x.rhs) > _MOST_OPERATIONS]
+        steps = [x for x in answer.steps if {y.lhs for y in x.equations} & {y.lhs for y in lengthy}]
+        if short := [x for x in shorthands if x not in lengthy or not steps]:
             sentences.append("where")
-            displays.append(shorthands)
+            displays.append(short)
         if listed := _inline(conditions, tex, space):
             sentence += f", for {listed}"
         elif conditions and conditions in said:
@@ -128,6 +132,9 @@ def _results(
         for text, equations in zip([f"{sentence}:", *sentences], displays, strict=True):
             rows = break_lines(equations, tex, space, "." if equations is displays[-1] else ",")
             yield Passage(text, rows, states=answer.name if equations is displays[0] else None)
+        if steps:
+            names = _enumerate([f"${tex(x.lhs)}$" for x in lengthy])
+            yield Passage(f"For {names}, see {_enumerate([_cite(numbers[x]) for x in steps])}.")
         if answer.has_value and (value := _value(formula, system)):
             where = "At the given values" if formula.expr.free_symbols else "In decimals"
             rounded = f", to {DIGITS} digits," if value.relation == "≈" else ""
@@ -135,6 +142,10 @@ def _results(
             yield Passage(f"{where}{rounded} this is", rows, states="none")
         yield from (Passage(note.replace("$", "")) for note in answer.notes if note not in said)
         said |= {conditions, *answer.notes, *shorthands}
+
+
+def _cite(numbers: Sequence[str]) -> str:
+    return f"Eq.\N{NO-BREAK SPACE}({numbers[0]})"
 
 
 def _source(answer: Answer) -> Paragraph:

@@ -13,11 +13,12 @@ from derive.reading.names import LETTER_COMMANDS
 # Every letter that a derivation uses, with the conventional ones that may take its place.
 # Those that come first choose first. A test finds any letter that is missing here.
 _TABLE = """
-    w zeta y Z, u chi y Y, k kappa K, D K H, b B V, v V W, n nu H, X Y Z, P W Psi, J j K,
-    g varphi Phi, c sigma nu, L Lambda, l ell, F V B, alpha kappa K, beta B, gamma omega,
+    w zeta y Z, u chi y Y, k kappa K, D K H, b B V, v V W, n nu H, X Y Z, P W Psi, J Y,
+    g Phi chi, c sigma nu, L Lambda, l ell, F V B, alpha kappa K, beta B, gamma omega,
     eta H, r nu, p omega, q nu, A B Z, rho sigma, lambda kappa nu,
-    mu nu, z zeta Z, xi zeta chi, tau sigma, psi chi Psi, phi Phi, f Phi, M W, U W V,
-    Q Z, R K, N H, G K H, Pi Xi, I E, S Sigma, Omega V, a ell, x, h, m, C, T, Delta, theta, epsilon
+    mu nu, z zeta Z, xi zeta chi, tau sigma, psi chi Psi, phi Phi, f Psi, M W, U W V,
+    Q Z, R K, N H, G K H, Pi Xi, I E, S Sigma, Omega V, a ell, x, h, m, C, T, Delta, theta, epsilon,
+    j, varphi
 """
 SUBSTITUTES = {letter: others for letter, *others in map(str.split, _TABLE.split(","))}
 _SPARE = (  # noqa: SIM905
@@ -44,7 +45,6 @@ def choose_substitutes(names: Collection[str]) -> dict[str, str]:
     matches = (_OUR_NAMES.fullmatch(name.replace("_", "")) for name in names)
     taken = {found[found.lastindex or 0] for found in matches if found} - {"s", "t", "pi"}
     in_use = {word for name in names for word in re.findall(r"^[a-zA-Z]+|(?<=_)[a-z]+", name)}
-    in_use |= {f"var{word}" for word in in_use}  # φ and ϕ are too much alike.
     substitutes = {letter: tex for letter, tex in _UPRIGHT.items() if letter in {"d", *taken}}
     for letter in dict.fromkeys([*SUBSTITUTES, *sorted(taken)]):
         if letter in taken and letter not in substitutes:

@@ -210,8 +210,9 @@ def _in_brackets(
     for argument in arguments:
         pieces[-1:] = [piece + "," for piece in pieces[-1:]]
         pieces += _split(argument, tex, space - 2 * _BRACKET)
-    pieces = _prepend(rf"\Bigl{pair[0]}", pieces)
-    return [*pieces[:-1], pieces[-1] + rf"\Bigr{pair[1]}{end}"]
+    size = r"\bigg" if any(r"\frac" in piece for piece in pieces) else r"\Big"
+    pieces = _prepend(f"{size}l{pair[0]}", pieces)
+    return [*pieces[:-1], f"{pieces[-1]}{size}r{pair[1]}{end}"]
 
 
 def _prepend(start: str, pieces: list[str]) -> list[str]:

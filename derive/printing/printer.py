@@ -257,7 +257,7 @@ def product(expr: Expr) -> Product:
             (behind if _goes_behind_fraction(base) else top).append(x)
     if any(x.has(Integral, Sum) for x in bottom):
         top, behind = top + behind, []
-    elif (bottom or below != 1) and (tall := [x for x in top if x.is_Add and _has_fraction(x)]):
+    elif (bottom or below != 1) and (tall := [x for x in top if _has_fraction(x)]):
         top, behind = [x for x in top if x not in tall], behind + tall
     return Product(
         "-" if number < 0 else "",
@@ -290,8 +290,10 @@ def _full_size(tex: str) -> str:
     return first
 
 
-def _has_fraction(total: Add) -> bool:
-    factors = (x for term in total.args for x in Mul.make_args(term))
+def _has_fraction(factor: Expr) -> bool:
+    """Whether a sum or a function has a fraction among its terms or arguments."""
+    parts = factor.args if factor.is_Add or factor.is_Function else ()
+    factors = (x for part in parts if isinstance(part, Expr) for x in Mul.make_args(part))
     return any(x.is_Pow and x.exp.is_negative for x in factors)
 
 

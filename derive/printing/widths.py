@@ -10,7 +10,9 @@ _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\[\d+ex\]|\\[a-zA-Z]+|\\.|\S")
 _NOTHING = ACCENTS | BOLD | WORDS - {r"\operatorname"}
 _SIGNS = {"+", "-", "=", "<", ">", r"\times", r"\leq", r"\geq", r"\neq", r"\mapsto", r"\cdot"}
 _SPECIAL = {
-    **dict.fromkeys((r"\left", r"\right", r"\Bigl", r"\Bigr", r"\operatorname"), 3.5),
+    **dict.fromkeys(
+        (r"\left", r"\right", r"\Bigl", r"\Bigr", r"\biggl", r"\biggr", r"\operatorname"), 3.5
+    ),
     **dict.fromkeys("()[]|.'", 4.0),
     **dict.fromkeys("mwMW", 10.0),
     **dict.fromkeys(",x", 5.8),
