@@ -1,13 +1,14 @@
 """A transform as a sum of delayed ones: F(s) = Σ exp(-d·s)·G_d(s)."""
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 
 import sympy as sp
-from sympy import Add, Dummy, Expr, Function, Mul, Poly, Pow, S, binomial, erf, erfc, exp, log
+from sympy import Add, Dummy, Expr, Function, Mul, Pow, S, binomial, erf, erfc, exp, log
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from derive.errors import InputError
+from derive.inversion.polynomials import coefficients
 from derive.symbols import s
 
 MOST_DELAYS = 2000
@@ -17,17 +18,18 @@ Delayed = dict[Expr, Expr]
 _z = Dummy("z", positive=True)  # exp(-s)
 
 
-class Endless(Exception):
+class DelaysNotListed(Exception):
     """The delays of the transform cannot be listed."""
 
 
 def split_delays(F: Expr, horizon: Expr = S.Infinity) -> Delayed:
-    """Each delay d up to `horizon`, with its G_d.
+    """Return each delay d up to `horizon`, with its G_d.
 
     A delay in a denominator, as in 1/(1 + exp(-s)), gives a geometric series. Only its terms up
     to the horizon have begun by then, so cutting it off there is exact.
     """
-    marked = _marked(F)
+    if (marked := _mark_delays(F)) == F:
+        return {S.Zero: F} if F != 0 else {}
     first, series = _series(marked, horizon)
     if first.is_negative:
         first, series = _series(marked, horizon - first)
@@ -40,8 +42,8 @@ def split_delays(F: Expr, horizon: Expr = S.Infinity) -> Delayed:
     return parts
 
 
-def beside_delays(F: Expr) -> list[Expr]:
-    """What stands beside the delays of F. The split holds if none of it hides another delay."""
+def factors_beside_delays(F: Expr) -> list[Expr]:
+    """Return what multiplies the delays of F. The split holds if none of it hides another."""
 
     def leaves(x: Expr) -> Iterator[Expr]:
         if not x.has(_z):
@@ -55,18 +57,36 @@ def beside_delays(F: Expr) -> list[Expr]:
             for y in x.args:
                 yield from leaves(y)
 
-    marked = _marked(F)
+    marked = _mark_delays(F)
     return [x for x in leaves(marked) if x.has(s)] if marked.has(_z) else []
 
 
-def _marked(F: Expr) -> Expr:
+@lru_cache(maxsize=16)
+def _mark_delays(F: Expr) -> Expr:
     """F with each delay exp(-d·s) as z**d."""
+    # For complex s, the principal Ei(-s) is not the continuation of its values on the real axis.
+    F = F.xreplace(
+        {x: -sp.expint(1, -x.args[0]) for x in F.atoms(sp.Ei) if _is_negative(x.args[0])}
+    )
+    F = F.xreplace(
+        {
+            x: sp.gamma(x.args[0]) - sp.uppergamma(*x.args)
+            for x in F.atoms(sp.lowergamma)
+            if _slope(x.args[1]) and not x.args[0].has(s)
+        }
+    )
     F = F.xreplace(
         {x: exp(x.exp * log(x.base)) for x in F.atoms(Pow) if x.exp.has(s) and x.base.is_positive}
     )
     F = F.xreplace({x: x.rewrite(exp) for x in F.atoms(HyperbolicFunction) if _slope(x.args[0])})
     F = F.xreplace({x: 1 - erfc(x.args[0]) for x in F.atoms(erf) if _delay(erfc(x.args[0]))})
-    return F.xreplace({x: _z**d * _advanced(x, d) for x in F.atoms(Function) if (d := _delay(x))})
+    return F.xreplace(
+        {x: _z**d * _remove_delay(x, d) for x in F.atoms(Function) if (d := _delay(x))}
+    )
+
+
+def _is_negative(x: Expr) -> bool:
+    return x.has(s) and bool(x.xreplace({s: _z}).is_negative)
 
 
 def _delay(x: Expr) -> Expr:
@@ -80,7 +100,7 @@ def _delay(x: Expr) -> Expr:
     return S.Zero
 
 
-def _advanced(x: Expr, d: Expr) -> Expr:
+def _remove_delay(x: Expr, d: Expr) -> Expr:
     return exp(sp.expand_mul(x.exp + d * s)) if isinstance(x, exp) else exp(d * s) * x
 
 
@@ -88,24 +108,30 @@ def _slope(x: Expr) -> Expr:
     """The real coefficient of s among the terms of x, where sqrt(s**2 + 1) counts as s."""
     if x.is_Add:
         return Add(*map(_slope, x.args))
-    slope, moving = x.as_independent(s, as_Add=False)
+    factors = Mul.make_args(x)
+    if not all(y.is_Add or y.is_Pow or y == s or not y.has(s) for y in factors):
+        return S.Zero
+    slope = Mul(*(y for y in factors if not y.has(s)))
+    moving = Mul(*(y for y in factors if y.has(s)))
     if moving.is_Add:
         slope *= _slope(moving)
     else:
         powers = [factor.as_base_exp() for factor in Mul.make_args(moving)]
         if not all(n.is_Rational and base.is_rational_function(s) for base, n in powers):
             return S.Zero
-        leading = [(*_leading(base), n) for base, n in powers]
+        leading = [(*_leading_term(base), n) for base, n in powers]
         if sum(degree * n for _, degree, n in leading) != 1:
             return S.Zero
         slope *= Mul(*(c**n for c, _, n in leading))
     return slope if slope.is_extended_real else S.Zero
 
 
-def _leading(x: Expr) -> tuple[Expr, int]:
+def _leading_term(x: Expr) -> tuple[Expr, int]:
     """The c and m of a rational function that tends to c·s**m."""
-    above, below = (Poly(part, s, domain=sp.EXRAW) for part in x.as_numer_denom())
-    return above.LC() / below.LC(), above.degree() - below.degree()
+    if P := coefficients(x, s):
+        return P[0], len(P) - 1
+    (a, m), (b, n) = map(_leading_term, x.as_numer_denom())
+    return a / b, m - n
 
 
 def _series(x: Expr, span: Expr) -> tuple[Expr, Delayed]:
@@ -117,7 +143,7 @@ def _series(x: Expr, span: Expr) -> tuple[Expr, Delayed]:
     if x.is_Add:
         parts = [_series(term, span) for term in x.args]
         first = min(start for start, _ in parts)
-        return first, _collected(
+        return first, _collect(
             [(start - first + d, G) for start, terms in parts for d, G in terms.items()], span
         )
     if x.is_Mul:
@@ -127,7 +153,7 @@ def _series(x: Expr, span: Expr) -> tuple[Expr, Delayed]:
         first, terms = _series(x.base, span)
         if S.Zero in terms:
             return first * x.exp, _power(terms, x.exp, span)
-    raise Endless
+    raise DelaysNotListed
 
 
 def _power(terms: Delayed, n: Expr, span: Expr) -> Delayed:
@@ -135,26 +161,26 @@ def _power(terms: Delayed, n: Expr, span: Expr) -> Delayed:
     head = terms[S.Zero]
     ratio = {d: G / head for d, G in terms.items() if d != 0}
     if ratio and span.is_infinite and not (n.is_Integer and n > 0):
-        raise Endless
+        raise DelaysNotListed
     pairs: list[tuple[Expr, Expr]] = []
     power = {S.Zero: head**n}
     for j in range(MOST_DELAYS):
         if not power or (weight := binomial(n, j)) == 0:
-            return _collected(pairs, span)
+            return _collect(pairs, span)
         pairs += [(d, weight * G) for d, G in power.items()]
         power = _product(power, ratio, span)
-    raise Endless
+    raise DelaysNotListed
 
 
 def _product(A: Delayed, B: Delayed, span: Expr) -> Delayed:
-    return _collected([(d + e, G * H) for d, G in A.items() for e, H in B.items()], span)
+    return _collect([(d + e, G * H) for d, G in A.items() for e, H in B.items()], span)
 
 
-def _collected(pairs: list[tuple[Expr, Expr]], span: Expr) -> Delayed:
+def _collect(pairs: list[tuple[Expr, Expr]], span: Expr) -> Delayed:
     groups: dict[Expr, list[Expr]] = {}
     for d, G in pairs:
         if not (d - span).is_positive:
             groups.setdefault(d, []).append(G)
     if len(groups) > MOST_DELAYS:
-        raise Endless
+        raise DelaysNotListed
     return {d: total for d, group in groups.items() if (total := Add(*group)) != 0}

@@ -1,12 +1,13 @@
 """The transforms that diffusion gives: sums of R(q)·exp(-k·q), with q = sqrt(a·s + b)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from math import prod
 
-from sympy import Expr, Mul, Poly, Pow, S, exp, expand_power_exp, sqrt, together
-from sympy.polys.domains import EXRAW
+from sympy import Expr, Mul, Pow, S, exp, expand_power_exp, sqrt, together
 
+from derive.inversion.polynomials import Coefficients, coefficients, polynomial
 from derive.symbols import InternalSymbol, s
 
 q = InternalSymbol("q")
@@ -22,37 +23,49 @@ class Term:
     """
 
     scale: Expr
-    factors: tuple[tuple[tuple[Expr, ...], int], ...]
+    factors: tuple[tuple[Coefficients, int], ...]
     k: Expr
     root: tuple[Expr, Expr] | None
 
     @property
     def R(self) -> Expr:
-        return self.scale * Mul(*(polynomial(P) ** n for P, n in self.factors))
+        """The rational part, as a formula in q."""
+        return self.scale * Mul(*(polynomial(P, q) ** n for P, n in self.factors))
 
     @property
     def degree(self) -> int:
+        """The power of q that R is like for large q."""
         return sum((len(P) - 1) * n for P, n in self.factors)
 
     @property
     def s_of_q(self) -> Expr:
+        """s as a formula in q."""
         return q if self.root is None else (q**2 - self.root[1]) / self.root[0]
 
 
-class _Stranger(Exception):
+class _NotInFamily(Exception):
     """The formula is not of the family."""
 
 
 def family_terms(F: Expr) -> list[Term] | None:
-    """The terms that add up to F, or None if it is not of the family."""
+    """Return the terms that add up to F, or None if it is not of the family."""
+    if not _has_only_powers(F):
+        return None
     try:
         return [_term(x) for x in _summands(F) if x != 0]
-    except _Stranger:
+    except _NotInFamily:
         return None
 
 
-def polynomial(coefficients: tuple[Expr, ...]) -> Expr:
-    return sum((c * q**i for i, c in enumerate(reversed(coefficients))), S.Zero)
+def _has_only_powers(x: Expr) -> bool:
+    """A quick test that rules out most other formulas."""
+    if x.is_Atom:
+        return True
+    if x.is_Add or x.is_Mul or isinstance(x, exp):
+        return all(map(_has_only_powers, x.args))
+    if x.is_Pow and x.exp.is_Rational and x.exp.q <= 2:
+        return _has_only_powers(x.base)
+    return not x.has(s)
 
 
 def _summands(x: Expr) -> list[Expr]:
@@ -62,15 +75,19 @@ def _summands(x: Expr) -> list[Expr]:
     if x.is_Add:
         return [y for term in x.args for y in _summands(term)]
     if x.is_Mul:
-        choices = [[y] if _is_polynomial(y) else _summands(y) for y in x.args]
+        choices = [[y] if not y.is_Add and not y.is_Pow else _choices(y) for y in x.args]
     elif x.is_Pow and x.exp.is_Integer and 0 < x.exp < MOST_TERMS and not _is_polynomial(x):
         choices = [_summands(x.base)] * int(x.exp)
     else:
         return [x]
     count = prod(map(len, choices))
     if count > MOST_TERMS:
-        raise _Stranger
+        raise _NotInFamily
     return [x] if count == 1 else [Mul(*choice) for choice in product(*choices)]
+
+
+def _choices(factor: Expr) -> list[Expr]:
+    return [factor] if factor.is_Add and _is_polynomial(factor) else _summands(factor)
 
 
 def _is_polynomial(x: Expr) -> bool:
@@ -85,52 +102,57 @@ def _is_polynomial(x: Expr) -> bool:
 def _term(x: Expr) -> Term:
     root, in_q = _substitution(x)
     scale, k, factors = S.One, S.Zero, []
-    pending = [y for factor in Mul.make_args(x) for y in Mul.make_args(_replaced(factor, in_q))]
+    pending = [(factor, 1) for factor in Mul.make_args(x)]
     while pending:
-        factor = pending.pop()
-        if not factor.has(q):
-            scale *= factor
+        factor, n = pending.pop()
+        if not factor.has(s):
+            scale *= factor**n
         elif isinstance(factor, exp):
-            *slope, constant = _coefficients(factor.exp)
-            if len(slope) > 1 or root is None:
-                raise _Stranger
-            scale, k = scale * exp(constant), k - sum(slope)
+            line = coefficients(factor.exp, s, in_q)
+            if line is None or len(line) > 2 or root is None:
+                raise _NotInFamily
+            # Left to simplify the exponential, SymPy takes longer than the whole inversion.
+            shift = exp(n * line[-1], evaluate=False) if line[-1] != 0 else S.One
+            scale, k = Mul(scale, shift, evaluate=False), k - n * sum(line[:-1])
+        elif factor.is_Pow and factor.exp.is_Integer:
+            pending.append((factor.base, n * int(factor.exp)))
+        elif factor.is_Pow:
+            factors.append((in_q[Pow(factor.base, S.Half)], n * int(2 * factor.exp)))
+        elif P := coefficients(factor, s, in_q):
+            if P == (0,) and n < 0:
+                raise _NotInFamily
+            factors.append((P, n))
+        elif not (merged := together(expand_power_exp(factor))).is_Add and merged != factor:
+            in_q = _substitution(merged, root)[1] | in_q
+            pending += [(part, n) for part in Mul.make_args(merged)]
         else:
-            base, n = factor.as_base_exp()
-            if not n.is_Integer:
-                raise _Stranger
-            if base.is_polynomial(q):
-                factors.append((_coefficients(base), int(n)))
-            elif not (merged := together(expand_power_exp(base))).is_Add and merged != base:
-                pending += [part**n for part in Mul.make_args(merged)]
-            else:
-                raise _Stranger
+            raise _NotInFamily
     return Term(scale, tuple(factors), k, root)
 
 
-def _replaced(x: Expr, in_q: dict[Expr, Expr]) -> Expr:
-    # Left to simplify the new exponential, SymPy takes longer than the whole inversion.
-    return exp(x.exp.xreplace(in_q), evaluate=False) if isinstance(x, exp) else x.xreplace(in_q)
-
-
-def _substitution(x: Expr) -> tuple[tuple[Expr, Expr] | None, dict[Expr, Expr]]:
-    """(a, b), and what s and the roots of x are in q. All must have the same branch point."""
-    radicals = [y for y in x.atoms(Pow) if y.base.has(s) and not y.exp.is_Integer]
-    if not radicals:
-        return None, {s: q}
-    root, powers = None, {}
-    for y in sorted(radicals, key=Expr.sort_key):
-        line = _coefficients(y.base.xreplace({s: q}))
-        if not (2 * y.exp).is_Integer or len(line) != 2 or line[0].is_positive is False:
-            raise _Stranger
+def _substitution(
+    x: Expr, root: tuple[Expr, Expr] | None = None
+) -> tuple[tuple[Expr, Expr] | None, dict[Expr, Coefficients]]:
+    """(a, b), and s and the roots of x as polynomials in q. All must have one branch point."""
+    in_q: dict[Expr, Coefficients] = {}
+    for y in dict.fromkeys(_radicals(x)):
+        line = coefficients(y.base, s)
+        if line is None or len(line) != 2 or line[0].is_positive is False:
+            raise _NotInFamily
         a, b = root = root or (line[0], line[1])
         if line != root and (line[1] * a - b * line[0]).expand() != 0:
-            raise _Stranger
-        powers[y] = (sqrt(line[0] / a) * q) ** (2 * y.exp)
-    return root, {**powers, s: (q**2 - b) / a}
+            raise _NotInFamily
+        unit = S.One if line == root else sqrt(line[0] / a)
+        in_q[y if y.exp is S.Half else Pow(y.base, S.Half)] = unit, S.Zero
+        if y.exp > 1:
+            in_q[y] = (unit ** (2 * y.exp), *[S.Zero] * int(2 * y.exp))
+    in_q[s] = (S.One, S.Zero) if root is None else (1 / root[0], S.Zero, -root[1] / root[0])
+    return root, in_q
 
 
-def _coefficients(x: Expr) -> tuple[Expr, ...]:
-    if not x.is_polynomial(q):
-        raise _Stranger
-    return tuple(Poly(x, q, domain=EXRAW).all_coeffs())
+def _radicals(x: Expr) -> Iterator[Expr]:
+    if x.is_Pow and not x.exp.is_Integer and x.base.has(s):
+        yield x
+    else:
+        for y in x.args:
+            yield from _radicals(y)

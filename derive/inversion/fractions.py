@@ -10,7 +10,7 @@ from derive.symbols import InternalSymbol, s, t
 
 
 def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr, tuple[Step, ...]]:
-    """The inverse transform, for a > 0 and k ≥ 0, and its steps.
+    """Return the inverse transform, for a > 0 and k ≥ 0, and its steps.
 
     It holds for t > 0: the impulses at t = 0 of a term that does not decay are left out.
     """
@@ -49,7 +49,7 @@ def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr,
 
 
 def partial_fractions(R: Expr, q: Symbol) -> tuple[dict[int, Expr], dict[tuple[Expr, int], Expr]]:
-    """The coefficients of q^m by m, and those of 1/(q + h)^n by (h, n)."""
+    """Return the coefficients of q^m by m, and those of 1/(q + h)^n by (h, n)."""
     top, bottom = (Poly(part, q) for part in cancel(R).as_numer_denom())
     zeros = roots(bottom)
     if sum(zeros.values()) != bottom.degree():

@@ -8,18 +8,18 @@ _H = Dummy("h")
 
 
 def gaussian(k: Expr, t: Expr) -> Expr:
-    """exp(-k √s) / √s"""
+    """Invert exp(-k √s) / √s."""
     return exp(-(k**2) / (4 * t)) / sqrt(pi * t)
 
 
 def power(m: int, k: Expr, t: Expr) -> Expr:
-    """exp(-k √s) √s^m, for t > 0. Each derivative in k brings down one more root."""
+    """Invert exp(-k √s) √s^m, for t > 0. Each derivative in k brings down one more root."""
     x = Dummy()
     return (-1) ** (m + 1) * gaussian(x, t).diff(x, m + 1).subs(x, k)
 
 
 def pole(n: int, h: Expr, k: Expr, t: Expr) -> Expr:
-    """exp(-k √s) / (√s + h)^n. Each derivative in h raises the order of the pole by one."""
+    """Invert exp(-k √s) / (√s + h)^n. Each derivative in h raises the order of the pole by one."""
     return _pole(n, k, t).subs(_H, h)
 
 

@@ -6,12 +6,12 @@ from sympy import Add, Dummy, Expr, Mul, S, erfc, exp, expand, factor, together
 
 
 def collect_erfc_terms(expr: Expr) -> Expr:
-    """One term, with one exponential, for each distinct product of exp and erfc."""
+    """Return a sum with one term for each distinct product of exp and erfc."""
     return Add(*(c * exp(exponent) * tail for (exponent, tail), c in like_terms(expr).items()))
 
 
 def like_terms(expr: Expr) -> dict[tuple[Expr, Expr], Expr]:
-    """The factored coefficient of each exp(exponent) * tail, where a tail holds the erfc."""
+    """Return the factored coefficient of each exp(exponent)·tail, where a tail holds the erfc."""
     masks = {f: Dummy() for f in expr.atoms(exp, erfc)}
     hidden = {mask: f for f, mask in masks.items()}
     sums: dict[tuple[Expr, Expr], Expr] = defaultdict(lambda: S.Zero)

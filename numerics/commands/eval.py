@@ -108,7 +108,7 @@ def _by_inversion(
         raise InputError(f"{result.name} needs a time to invert its transform. Give --t TIMES.")
     for point in points:
         entries_at(result, point)
-    rows = evaluate_by_inversion(result, points[0], times or [], digits)
+    rows = evaluate_by_inversion(result, points[0], times or [], digits, progress)
     texts = [[decimals(value, digits) for value in row] for row in rows]
     record = {
         "values": [reshape([value for value, _ in row], result.shape) for row in texts],

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from flint import acb
-from sympy import Expr, Integral, Sum, Symbol
+from sympy import Expr, Integral, RootSum, Sum, Symbol
 from sympy.logic.boolalg import Boolean
 
 from numerics.evaluation.arb import (
@@ -21,6 +21,7 @@ from numerics.evaluation.arb import (
 )
 from numerics.evaluation.compiled import SIGNS
 from numerics.evaluation.integrals import enclose_integral
+from numerics.evaluation.root_sums import enclose_root_sum
 from numerics.evaluation.scope import Scope
 from numerics.evaluation.sums import enclose_sum
 
@@ -32,6 +33,7 @@ MOST_DIGITS = 4000
 ENCLOSURES: dict[type, Callable[[Scope, Expr], acb]] = {
     Integral: enclose_integral,
     Sum: enclose_sum,
+    RootSum: enclose_root_sum,
 }
 
 _SPARE_DIGITS = 12  # Of a point's digits, those that integrals and series need not have.

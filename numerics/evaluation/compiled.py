@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from flint import acb, acb_poly
-from sympy import And, Basic, Expr, Not, Or, Symbol
+from sympy import And, Basic, Expr, Not, Or, RootSum, Symbol
 
 from numerics.evaluation.arb import NAN
 from numerics.evaluation.operations import Operation, arb_operation
@@ -32,7 +32,7 @@ class BallFunction:
 @lru_cache(maxsize=1 << 14)
 def free_symbols(node: Basic) -> frozenset[Symbol]:
     """Return `node.free_symbols`, for which SymPy would walk the whole tree each time."""
-    if node.is_Atom or hasattr(node, "bound_symbols"):
+    if node.is_Atom or hasattr(node, "bound_symbols") or isinstance(node, RootSum):
         return frozenset(node.free_symbols)
     return frozenset().union(*map(free_symbols, node.args))
 
@@ -71,15 +71,15 @@ def compile_function(
             return BallFunction(f, f), (x,)
         if node.is_Piecewise:
             cases: list[Basic] = []
-            for value, test in node.args:
-                if start[slot(test)] is not False:
-                    cases += value, test
-                if start[slot(test)] is True:
+            for value, condition in node.args:
+                if start[slot(condition)] is not False:
+                    cases += value, condition
+                if start[slot(condition)] is True:
                     break
             return BallFunction(partial(_choose, False), partial(_choose, True)), tuple(cases)
         if node.is_Relational or isinstance(node, And | Or | Not):
-            f = partial(_truth, node)
-            return BallFunction(f, f), node.args
+            test: Callable[..., Any] = partial(_truth, node)
+            return BallFunction(test, test), node.args
         if operation := arb_operation(node):
             return BallFunction(operation, arb_operation(node, analytic=True)), node.args
         return other(node), (x,)

@@ -20,9 +20,11 @@ from numerics.evaluation.arb import (
 
 Operation = Callable[..., acb]
 
-_SAME_NAMES = "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch erf erfc erfi gamma sinc"
+_HIGHEST_ZETA = 1e9  # Farther from the real axis, one call could take hours.
+_SAME_NAMES = "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch erf erfi gamma sinc"
 _MEROMORPHIC: dict[str, Operation] = {
     **{name: getattr(acb, name) for name in _SAME_NAMES.split()},
+    "erfc": lambda z: _erfc(z),
     "Si": acb.si,
     "Shi": acb.shi,
     "airyai": acb.airy_ai,
@@ -35,7 +37,7 @@ _MEROMORPHIC: dict[str, Operation] = {
 _BRANCHED: dict[str, Operation] = {
     "log": acb.log,
     "loggamma": acb.lgamma,
-    "Ei": acb.ei,
+    "Ei": lambda z: _ei(z),
     "Ci": acb.ci,
     "Chi": acb.chi,
     "polygamma": lambda n, z: z.polygamma(n),
@@ -77,7 +79,7 @@ _OTHERS: dict[str, Operation] = {
     "conjugate": acb.conjugate,
     "atan2": lambda y, x: acb(flint.arb.atan2(y.real, x.real)),
     "LambertW": lambda z, branch=0: z.lambertw(int(float(branch.real))),
-    "zeta": acb.zeta,
+    "zeta": lambda z, *a: _zeta(z, *a),
     "polylog": lambda n, z: z.polylog(n),
 }
 
@@ -127,6 +129,28 @@ def mpmath_operation(node: Basic) -> Operation | None:
         return from_mpmath(value) + error_ball(from_mpmath(error).real, real=not value.imag)
 
     return estimate
+
+
+def _erfc(z: acb) -> acb:
+    """Arb's own erfc gives a useless radius for a large real argument that is not exact."""
+    if z.real > 100 and z.imag.is_zero():
+        return (z * z).gamma_upper(0.5) / acb.pi().sqrt()
+    return z.erfc()
+
+
+def _ei(z: acb) -> acb:
+    """Likewise for Ei, far from the positive axis."""
+    if z.real < 0 and z.imag.is_zero():
+        return -(-z).expint(1)
+    if z.imag.contains(0):
+        return z.ei()
+    return acb(0, z.imag.sgn()) * acb.pi() - (-z).expint(1)
+
+
+def _zeta(z: acb, *shift: acb) -> acb:
+    if not abs(z.imag) > _HIGHEST_ZETA:
+        return z.zeta(*shift)
+    return 1 + error_ball(2 ** (2 - z.real), real=False) if z.real > 2 and not shift else NAN
 
 
 def _meets_cut(z: acb) -> bool:

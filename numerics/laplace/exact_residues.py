@@ -6,29 +6,30 @@ In c(t) - c(∞) the residues at s = 0 cancel, and what is left may be as small 
 from collections.abc import Sequence
 from functools import lru_cache, partial
 
-from mpmath import MPContext
 from sympy import Add, Expr, Mul, Poly, exp, factorial, roots
 from sympy.core.evalf import PrecisionExhausted
 
-from derive.inversion.family import Term, polynomial, q
+from derive.inversion.family import Term, q
+from derive.inversion.polynomials import polynomial
 from derive.timeout import run_with_timeout
-from numerics.laplace.arithmetic import Estimate, Number, number
+from numerics.evaluation.arb import Number
+from numerics.laplace.arithmetic import Arithmetic, Estimate
 
 SECONDS = 2
 
 
-def exact_residues(ctx: MPContext, poles: Sequence[tuple[Term, Expr, Number]]) -> Estimate | None:
-    """The sum over (term, time, pole), or None if SymPy cannot settle it."""
+def exact_residues(ctx: Arithmetic, poles: Sequence[tuple[Term, Expr, Number]]) -> Estimate | None:
+    """Return the sum over (term, time, pole), or None if SymPy cannot settle it."""
     chosen = []
     for term, t, p in poles:
-        matches = [x for x in _poles(term) if abs(number(ctx, x) - p) <= 2000 * ctx.eps * abs(p)]
+        matches = [x for x in _poles(term) if abs(ctx.number(x) - p) <= 2000 * ctx.eps * abs(p)]
         if len(matches) != 1:
             return None
         chosen.append((term, t, matches[0]))
     total = _total(tuple(chosen))
     if total is None:
         return None
-    value = number(ctx, total)
+    value = ctx.number(total)
     return Estimate(value, 1000 * ctx.eps * abs(value))
 
 
@@ -38,7 +39,7 @@ def _poles(term: Term) -> dict[Expr, int]:
     orders: dict[Expr, int] = {}
     for P, n in term.factors:
         if n < 0:
-            search = partial(roots, Poly(polynomial(P), q), cubics=False, quartics=False)
+            search = partial(roots, Poly(polynomial(P, q), q), cubics=False, quartics=False)
             found: dict[Expr, int] = run_with_timeout(SECONDS, search, {})
             if sum(found.values()) != len(P) - 1:
                 return {}
@@ -49,7 +50,7 @@ def _poles(term: Term) -> dict[Expr, int]:
 
 @lru_cache(maxsize=256)
 def _total(poles: tuple[tuple[Term, Expr, Expr], ...]) -> Expr | None:
-    def settled() -> Expr | None:
+    def exact_sum() -> Expr | None:
         total = Add(*(_residue(*pole) for pole in poles)).expand()
         try:
             total.evalf(15, strict=True, maxn=1000)
@@ -57,14 +58,14 @@ def _total(poles: tuple[tuple[Term, Expr, Expr], ...]) -> Expr | None:
             return total.simplify() if total.simplify() == 0 else None
         return total
 
-    return run_with_timeout(SECONDS, settled, None)
+    return run_with_timeout(SECONDS, exact_sum, None)
 
 
 def _residue(term: Term, t: Expr, p: Expr) -> Expr:
     poles, s = _poles(term), term.s_of_q
     regular = (
         term.scale
-        * Mul(*((polynomial(P) if n > 0 else P[0]) ** n for P, n in term.factors))
+        * Mul(*((polynomial(P, q) if n > 0 else P[0]) ** n for P, n in term.factors))
         / Mul(*((q - other) ** m for other, m in poles.items() if other != p))
         * exp(s * t - term.k * q)
         * s.diff(q)

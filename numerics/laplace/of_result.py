@@ -1,6 +1,6 @@
 """The value of a result by numerical inversion of its transform, without its closed form."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sympy import Expr
 
@@ -15,9 +15,13 @@ from numerics.laplace.values import Value
 
 
 def evaluate_by_inversion(
-    result: Result, point: Values, times: Sequence[Expr], digits: int
+    result: Result,
+    point: Values,
+    times: Sequence[Expr],
+    digits: int,
+    progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> list[list[Value]]:
-    """For each time, the values of the result's entries."""
+    """Return, for each time, the values of the result's entries."""
     if result.transform is None:
         problem = problem_of(result)
         having = [x for x in problem.results if problem.result(x).transform is not None]
@@ -26,5 +30,5 @@ def evaluate_by_inversion(
             f"Those that have one are: {', '.join(having) or 'none here'}."
         )
     transform = result.transform.xreplace({x: value for x, value in point.items() if x != s})
-    columns = [invert_at(F, times, digits) for F in entries(transform)]
+    columns = [invert_at(F, times, digits, progress=progress) for F in entries(transform)]
     return [list(row) for row in zip(*columns, strict=True)]

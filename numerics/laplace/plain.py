@@ -4,17 +4,18 @@ from mpmath import inf, nan
 from sympy import Expr
 
 from derive.timeout import run_with_timeout
-from numerics.laplace.arithmetic import BREAKDOWNS, compiled, exported, number, precision
+from numerics.laplace.arithmetic import BREAKDOWNS, mpmath_number, precision, to_global
+from numerics.laplace.transforms import mpmath_function
 from numerics.laplace.values import SECONDS, Value
 
 PLAIN_METHODS = ("talbot", "dehoog", "cohen", "stehfest")
 
 
 def plain_value(F: Expr, checked: Value, digits: int, method: str) -> Value:
-    """What one call to mpmath gives. Its error is measured against the checked value."""
+    """Return what one call to mpmath gives. Its error is measured against the checked value."""
     t = checked.t
     with precision(2 * digits + 30) as ctx:
-        f, time = compiled(ctx, F), number(ctx, t)
+        f, time = mpmath_function(ctx, F), mpmath_number(ctx, t)
         try:
             with ctx.workdps(digits):
                 value = run_with_timeout(
@@ -29,4 +30,4 @@ def plain_value(F: Expr, checked: Value, digits: int, method: str) -> Value:
         note = (
             checked.note or f"mpmath's {method} misses {ctx.nstr(ctx.mpf(checked.value), digits)}"
         )
-        return Value(t, exported(value), exported(error), converged, "" if converged else note)
+        return Value(t, to_global(value), to_global(error), converged, "" if converged else note)

@@ -2,21 +2,31 @@
 
 from collections.abc import Sequence
 
-from numerics.laplace.arithmetic import Number
+from numerics.evaluation.arb import Number
 
 Series = list[Number]
 
 
-def shifted(polynomial: Sequence[Number], point: Number, length: int) -> Series:
-    """The Taylor series at `point` of a polynomial with its highest coefficient first."""
+def horner(polynomial: Sequence[Number], point: Number) -> Number:
+    """Return the value at `point` of a polynomial with its highest coefficient first."""
+    value = polynomial[0]
+    for coefficient in polynomial[1:]:
+        value = value * point + coefficient
+    return value
+
+
+def taylor_series(polynomial: Sequence[Number], point: Number, length: int) -> Series:
+    """Return the Taylor series at `point` of a polynomial with its highest coefficient first."""
     series = [0 * point] * length
     for coefficient in polynomial:
         series = [point * x + y for x, y in zip(series, [coefficient, *series], strict=False)]
     return series
 
 
-def times(A: Series, B: Series, power: int = 1) -> Series:
-    """A · B^power, to the length of A. B may be shorter, and a divisor must not start with 0."""
+def multiply(A: Series, B: Series, power: int = 1) -> Series:
+    """Return A·B^power, as long as A. B may be shorter, and a divisor must not start with 0."""
+    if len(A) == 1:
+        return [A[0] * B[0] ** power]
     for _ in range(power):
         A = [sum(A[n - j] * b for j, b in enumerate(B[: n + 1])) for n in range(len(A))]
     for _ in range(-power):
@@ -28,8 +38,8 @@ def times(A: Series, B: Series, power: int = 1) -> Series:
     return A
 
 
-def exponential(start: Number, slope: Number, bend: Number, length: int) -> Series:
-    """start · exp(slope·x + bend·x²)."""
+def exponential_series(start: Number, slope: Number, bend: Number, length: int) -> Series:
+    """Return the series of start·exp(slope·x + bend·x²)."""
     series = [0, start]
     for n in range(1, length):
         series.append((slope * series[-1] + 2 * bend * series[-2]) / n)

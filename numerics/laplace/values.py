@@ -3,16 +3,25 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from mpmath import inf, mpf, nan
+from flint import arb
+from mpmath import MPContext, inf, mpf, nan
 from sympy import Expr, S
 
 from derive.timeout import run_with_timeout
-from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, exported, precision
+from numerics.evaluation.arb import arb_precision
+from numerics.laplace.arithmetic import (
+    BREAKDOWNS,
+    Estimate,
+    Library,
+    arb_number,
+    precision,
+    to_global,
+)
+from numerics.laplace.contours import invert_in_tail, invert_on_contours
 from numerics.laplace.far_field import initial_value
 from numerics.laplace.parts import Part
 from numerics.laplace.saddle import invert_terms
-from numerics.laplace.singularities import Enclosure
-from numerics.laplace.two_methods import invert_twice
+from numerics.laplace.winding import MOST_RADIANS, Funnel
 
 SECONDS = 20
 EXTRA_DIGITS = (3, 18, 48, 108, 228, 400)
@@ -22,7 +31,15 @@ EXTRA_DIGITS = (3, 18, 48, 108, 228, 400)
 class Value:
     """f(t) and an estimate of its absolute error.
 
-    It has `converged` if that is within the relative accuracy asked for. If not, `note` says why.
+    Attributes
+    ----------
+    t : sympy.Expr
+        The time, exactly.
+    value, error : mpmath.mpf
+    converged : bool
+        Whether the error is within the relative accuracy that was asked for.
+    note : str
+        If not, why not.
     """
 
     t: Expr
@@ -32,7 +49,8 @@ class Value:
     note: str = ""
 
 
-def value_at(parts: list[Part], t: Expr, digits: int) -> Value:
+def value_at(parts: list[Part], t: Expr, digits: int, library: Library = "arb") -> Value:
+    """Return the inverse of the sum of the parts: to `digits`, or the best that was found."""
     attempts = [Value(t, nan, inf, False, "the transform cannot be evaluated")]
 
     def best() -> Value:
@@ -41,7 +59,7 @@ def value_at(parts: list[Part], t: Expr, digits: int) -> Value:
     def refine() -> Value:
         for extra in EXTRA_DIGITS:
             with suppress(*BREAKDOWNS):
-                value, final = _attempt(parts, t, digits, digits + extra)
+                value, final = _attempt(parts, t, digits, digits + extra, library)
                 if final:
                     return value
                 attempts.append(value)
@@ -53,7 +71,9 @@ def value_at(parts: list[Part], t: Expr, digits: int) -> Value:
     return value or replace(best(), note=f"it was not settled within {SECONDS} seconds")
 
 
-def _attempt(parts: list[Part], t: Expr, digits: int, working: int) -> tuple[Value, bool]:
+def _attempt(
+    parts: list[Part], t: Expr, digits: int, working: int, library: Library
+) -> tuple[Value, bool]:
     """The value at one working precision, and whether a higher one would be of no use."""
     ages = [(part, _age(part, t)) for part in parts]
     terms = [(term, age) for part, age in ages if age > 0 for term in part.terms or ()]
@@ -61,36 +81,63 @@ def _attempt(parts: list[Part], t: Expr, digits: int, working: int) -> tuple[Val
     with precision(working + 10) as ctx:
         total = start = Estimate(ctx.zero, ctx.zero)
         if terms:
-            total += invert_terms(terms, working)
+            total += _in_context(ctx, invert_terms(terms, working, library))
         for part, age in others:
-            around = part.around or Enclosure(ctx.zero, ctx.zero)
-            total += invert_twice(part.F, age, around, working + 3)
+            total += _in_context(ctx, _invert_other(part, age, digits, working + 3, library))
         for part, age in ages:
             if age == 0 and not _starts_flat(part):
-                start += initial_value(part.F, working)
+                start += _in_context(ctx, initial_value(part.F, working))
         jumps = t != 0 and abs(start.value) > start.error
         total += Estimate(start.value / 2, abs(start.value) / 2 + start.error) if jumps else start
         error = total.error + ctx.eps * abs(total.value)
 
-        if any(part.around is None for part, _ in others):
-            error, note = (
-                ctx.inf,
-                "the singularities or delays of the transform could not be located",
-            )
+        if omission := next(filter(None, (_omission(*other) for other in others)), ""):
+            error, note = ctx.inf, omission
         elif ctx.isinf(total.value):
             note = "the inverse is infinite here"
         elif ctx.isnan(total.value):
-            error, note = ctx.inf, "the transform oscillates too fast, or cannot be evaluated"
+            error, note = ctx.inf, "the transform cannot be evaluated"
         elif jumps:
             note = f"the inverse jumps by {ctx.nstr(start.value, 6)} here; this is the midpoint"
         elif error <= abs(total.value) / 10**digits:
-            return Value(t, exported(total.value), exported(error), True), True
+            return Value(t, to_global(total.value), to_global(error), True), True
         else:
             note = "two methods disagree" if others else "its terms cancel beyond the precision"
             if abs(total.value) <= error < ctx.mpf(10) ** -digits:
                 note = f"it cannot be told from 0, but is within {ctx.nstr(2 * error, 2)} of it"
-            return Value(t, exported(total.value), exported(error), False, note), False
-        return Value(t, exported(total.value), exported(error), False, note), True
+            return Value(t, to_global(total.value), to_global(error), False, note), False
+        return Value(t, to_global(total.value), to_global(error), False, note), True
+
+
+def _invert_other(part: Part, age: Expr, digits: int, working: int, library: Library) -> Estimate:
+    """The inverse of a part outside the family. After a failed attempt, it is tried as a tail."""
+    funnel = part.funnel if part.funnel and not _omission(part, age) else Funnel(arb(0), arb(0))
+    if working > digits + EXTRA_DIGITS[1]:
+        tail = invert_in_tail(part.F, age, funnel, working, library)
+        if tail.error < abs(tail.value) / 10 ** (working - 10):
+            return tail
+    return invert_on_contours(part.F, age, funnel, working, library)
+
+
+def _omission(part: Part, age: Expr) -> str:
+    """Why a contour around the negative axis has to do, though it may miss singularities; or ""."""
+    if part.funnel is None:
+        return "the singularities or delays of the transform could not be located"
+    with arb_precision(53):
+        time, right = arb_number(age, 53).real, part.funnel.right
+        if part.funnel.height * time < MOST_RADIANS:
+            return ""
+        note = "the value leaves out a part of the inverse that oscillates too fast to follow"
+        if right * time > 10:
+            note += (
+                ". That part may grow: it comes from singularities that reach up to "
+                f"Re s = {float(right):.3g}"
+            )
+        return note
+
+
+def _in_context(ctx: MPContext, estimate: Estimate) -> Estimate:
+    return Estimate(ctx.mpf(estimate.value), ctx.mpf(estimate.error))
 
 
 def _age(part: Part, t: Expr) -> Expr:

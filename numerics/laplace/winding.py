@@ -1,56 +1,102 @@
 """The argument principle, for zeros that no formula gives."""
 
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
-from mpmath import MPContext
+from flint import acb, arb
 
-from numerics.laplace.arithmetic import BREAKDOWNS, Formula, Number
+from numerics.evaluation.arb import log2
+from numerics.laplace.transforms import Transform
 
-MOST_SAMPLES = 5000
-MOST_HALVINGS = 60
+MOST_RADIANS = 20_000  # The most that a funnel's height times the time may be for a contour.
+MOST_SAMPLES = 3000
+MOST_HALVINGS = 26
+
+_STEP = 2.0**-32  # Relative, for the derivative.
 
 
-class Lost(Exception):
+class NotLocated(ArithmeticError):
     """The singularities cannot be located."""
 
 
-def zeros_outside(
-    ctx: MPContext, g: Formula, right: Number, height: Number, unit: Number, radius: Number
-) -> bool:
-    """Whether g has a zero or a cut within `radius`, outside a funnel that opens to the left.
+@dataclass(frozen=True)
+class Funnel:
+    """The region Re s ≤ right, |Im s| ≤ height + steepness·(right - Re s)."""
 
-    The funnel's mouth is right ± i·height, and its sides leave from there at 135°.
+    right: arb
+    height: arb
+    steepness: int = 1
+
+    def radians(self, t: arb, digits: int) -> float:
+        """Return the highest frequency, times t, of what has not decayed by `digits` at t."""
+        return float(self.height * t) + (self.steepness - 1) * math.log(10) * digits
+
+    def side(self, depth: arb) -> acb:
+        """Return the point of the upper side that lies `depth` to the left of the mouth."""
+        return acb(self.right - depth, self.height + self.steepness * depth)
+
+
+class _Sample(NamedTuple):
+    """At the parameter `tau` of a path: z - centre, g(z), and the local power d log g/d log z."""
+
+    tau: float
+    z: acb
+    g: acb
+    power: complex
+
+
+def zeros_outside(g: Transform, funnel: Funnel, unit: arb, radius: arb) -> bool:
+    """Return whether g has a zero or a cut outside a funnel, in the upper half of a disc.
+
+    g must be real on the real axis, and `unit` is the finest length that matters.
     """
-    corner, slant = ctx.mpc(right, height), ctx.expjpi(0.75)
-    side = [corner + slant * unit * 4**j for j in range(int(ctx.log(radius / unit, 4)) + 1)]
-    arc = [abs(side[-1]) * ctx.expjpi(j / 8) for j in range(5, 0, -1)]
-    upper = [*(ctx.mpc(right, y) for y in ctx.linspace(0, height, 9)), *side, *arc]
-    loop = [*upper, abs(side[-1]), *(z.conjugate() for z in reversed(upper))]
-    try:
-        # cosh(sqrt(s)) turns endlessly on the way out. Divided by exp(sqrt(s)), it does not.
-        growth = ctx.log(abs(g(4 * radius) / g(radius))) / ctx.sqrt(radius)
-        turn = _turn(ctx, lambda z: g(z) * ctx.exp(-growth * ctx.sqrt(z - right + unit)), loop)
-    except BREAKDOWNS:
-        raise Lost from None
-    return turn is None or abs(turn) > 1
+    centre, steps = funnel.right - unit, int(log2(radius / unit) / 4) + 1
+    rungs = 2 if funnel.height < 8 * unit else 8
+    end = (funnel.side(unit * (arb(16) ** steps - 1)) - centre).log()
+    pieces: list[tuple[Callable[[float], acb], int]] = [
+        (lambda tau: acb(funnel.right, funnel.height * tau / rungs), rungs),
+        (lambda tau: funnel.side(unit * (arb(16) ** tau - 1)), steps),
+        (lambda tau: centre + acb(end.real, end.imag * (1 - tau / 3)).exp(), 3),
+    ]
+    turn = 0.0
+    for path, length in pieces:
+        if (change := _change_of_argument(g, path, length, centre)) is None:
+            return True
+        turn += change
+    return abs(turn) > 1
 
 
-def _turn(ctx: MPContext, g: Formula, path: list[Number]) -> Number | None:
-    """The change in the argument of g along the path, or None if it jumps."""
-    pending = [(*ends, 0) for ends in pairwise((z, g(z)) for z in path)]
-    turn = ctx.zero
+def _change_of_argument(
+    g: Transform, path: Callable[[float], acb], length: int, centre: arb
+) -> float | None:
+    """How far g turns along path(0) to path(length), or None if it jumps."""
+
+    def sample(tau: float) -> _Sample:
+        z = path(tau)
+        value = g(z)
+        power = complex((g(z + (z - centre) * _STEP) / value - 1) / _STEP)
+        return _Sample(tau, z - centre, value, power)
+
+    pending = list(pairwise(map(sample, range(length + 1))))
+    turn = 0.0
     for _ in range(MOST_SAMPLES):
         if not pending:
             return turn
-        start, end, halvings = pending.pop()
-        z = (start[0] + end[0]) / 2
-        middle = (z, g(z))
-        steps = [ctx.log(middle[1] / start[1]), ctx.log(end[1] / middle[1])]
-        # Whole turns hide between samples, but not from the derivative.
-        if max(map(abs, steps)) < 1 and abs(g(z + (end[0] - z) / 10**9) / middle[1] - 1) < 2e-9:
-            turn += sum(steps).imag
-        elif halvings == MOST_HALVINGS:
+        start, end = pending.pop()
+        # Whole turns hide between samples, but not from the derivative, which predicts the change.
+        span = complex((end.z / start.z).log())
+        predicted = (start.power + end.power) / 2 * span
+        if cmath.isfinite(predicted) and abs((end.power - start.power) * span) < 1:
+            miss = complex((end.g / start.g / acb(predicted).exp()).log())
+            if abs(miss) < 0.2:
+                turn += (predicted + miss).imag
+                continue
+        if end.tau - start.tau < math.ldexp(1, -MOST_HALVINGS):
             return None
-        else:
-            pending += [(start, middle, halvings + 1), (middle, end, halvings + 1)]
-    raise Lost
+        middle = sample((start.tau + end.tau) / 2)
+        pending += [(start, middle), (middle, end)]
+    raise NotLocated

@@ -1,6 +1,6 @@
 """Our inversion beside mpmath's.
 
-    python tests/benchmarks/laplace.py              speed, on the wall density and the local time
+    python tests/benchmarks/laplace.py              speed, in the diffusion family and outside it
     python tests/benchmarks/laplace.py PAIRS.json   accuracy, on a test set
 
 PAIRS.json is {"pairs": [{"name": "...", "F": "1/s", "values": {"TIME": "VALUE"}}]}.
@@ -12,19 +12,37 @@ from collections import Counter
 from functools import partial
 from itertools import product
 from pathlib import Path
+from statistics import median
 
 from mpmath import mp
 from sympy import Rational, exp, lambdify, sqrt
 from sympy.core.cache import clear_cache
 from timing import report, seconds
 
+from derive.inversion import delays
 from derive.reading.formula import read_formula
 from derive.symbols import s
-from numerics.laplace import poles, saddle
+from numerics.evaluation import compiled
+from numerics.laplace import poles
 from numerics.laplace.inversion import invert_at
 
 MPMATH = ("talbot", "dehoog", "cohen", "stehfest")
 MOST_DIGITS = 500
+OUTSIDE = {
+    "1/sqrt(s^2 + 1)": "5",
+    "exp(-1/s)/sqrt(s)": "5",
+    "log(s)/s": "5",
+    "atan(1/s)": "5",
+    "1/(s*cosh(sqrt(s)))": "0.5",
+    "1/(s + sqrt(s)*tanh(sqrt(s)))": "1",
+    "exp(-sqrt(s)*tanh(sqrt(s)/64))/s": "0.015",
+    "1/(s^0.7 + 1)": "2",
+    "exp(-s^0.6)": "1",
+    "coth(s^0.45)/s^1.45": "1",
+    "besselk(0, sqrt(s))/s": "1",
+    "besseli(0, sqrt(s)/2)/(s*besseli(0, sqrt(s)))": "0.1",
+    "besselk(0, sqrt(s))/(s^1.5*besselk(1, sqrt(s)) + 1000*s^2*besselk(0, sqrt(s)))": "10000",
+}
 
 
 def is_right(value, true):
@@ -43,8 +61,13 @@ def by_mpmath(f, t, method="talbot", digits=15):
 def from_cold(F, t):
     """One value, with the analysis of the transform, and nothing remembered from before."""
     clear_cache()
-    saddle._integrand.cache_clear()
-    poles._square_free.cache_clear()
+    for cached in (
+        poles._square_free,
+        compiled.free_symbols,
+        compiled._monomials,
+        delays._mark_delays,
+    ):
+        cached.cache_clear()
     return invert_at(F, [t])[0]
 
 
@@ -66,7 +89,7 @@ def points():
             yield c * (alpha / s) ** power, Rational(arrivals) * w / F
 
 
-def speed():
+def speed_in_family():
     ours, theirs, counts = Counter(), Counter(), Counter()
     for F, t in points():
         f, value = lambdify(s, F, "mpmath"), from_cold(F, t)
@@ -82,8 +105,20 @@ def speed():
         print(f"Talbot {kind} at {counts[kind]} points: we take {each[0]} each, mpmath {each[1]}")
     print(f"left out: {counts['hopeless']} points where {MOST_DIGITS} digits are not enough for it")
     gain, cost = theirs["fails"] / ours["fails"], ours["succeeds"] / theirs["succeeds"]
-    report("where it fails: mpmath with just enough digits / ours", gain, "at least 10")
+    report("where it fails: mpmath with just enough digits / ours", gain, "at least 50")
     report("where it succeeds: ours / one unchecked call", cost, "at most 3")
+
+
+def speed_outside_family():
+    ratios = []
+    for text, time in OUTSIDE.items():
+        F, t = read_formula(text), Rational(time)
+        assert from_cold(F, t).converged
+        theirs = seconds(partial(by_mpmath, lambdify(s, F, "mpmath"), t))
+        ratios.append(seconds(partial(from_cold, F, t)) / theirs)
+        print(f"{ratios[-1]:5.2f}  {text} at t = {time}")
+    report("outside the family: ours / one unchecked call, the median", median(ratios), "at most 2")
+    report("the same, at worst", max(ratios), "at most 2")
 
 
 def accuracy(path):
@@ -106,4 +141,8 @@ def accuracy(path):
 
 
 if __name__ == "__main__":
-    accuracy(Path(sys.argv[1])) if sys.argv[1:] else speed()
+    if sys.argv[1:]:
+        accuracy(Path(sys.argv[1]))
+    else:
+        speed_in_family()
+        speed_outside_family()

@@ -48,6 +48,10 @@ def test_pole_in_the_root(n, h, k):
         "(exp(-sqrt(s)) - exp(-2*sqrt(s)))/sqrt(4*s) + 1/(s+1)",
         "1/(s*(s+1)*sqrt(s))",
         "1/sqrt(s^2+1)",
+        "(s+1)/(s^2+s+1)^3",
+        "1/(s^4+1)^2 + s/(s^2-2)^2",
+        "1/((s^2+pi^2)^2*(s+sqrt(2)))",
+        "exp(2*s+1)*expint(3, 2*s+1)",
     ],
 )
 def test_closed_form_transforms_back_and_its_steps_hold(text):

@@ -1,6 +1,7 @@
 """Transforms of every kind: each value is right within its error, or is flagged."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,8 @@ from sympy import Rational, S, exp, log, sqrt
 
 from derive import InputError, read_formula
 from derive.symbols import s
-from numerics.laplace import values
+from numerics.evaluation import operations
+from numerics.laplace import arithmetic, saddle, values
 from numerics.laplace.decimals import decimals
 from numerics.laplace.inversion import METHODS, invert_at
 
@@ -66,6 +68,12 @@ def slab(t):
     return 2 * mp.fsum((-1) ** n * mp.erfc((n + 0.5) / mp.sqrt(t)) for n in range(40))
 
 
+def anomalous_slab(a, t):
+    """The inverse of coth(s^a)/s^(1 + a), by mpmath with far more digits than it needs."""
+    a = mp.mpf(a)
+    return mp.invertlaplace(lambda s: mp.coth(s**a) / s ** (1 + a), t, method="cohen")
+
+
 def feedback(t):
     return mp.fsum((n - t) ** n / mp.factorial(n) for n in range(int(t) + 1))
 
@@ -114,6 +122,24 @@ KNOWN = {
         "1",
         lambda t: 1 / mp.sqrt(-mp.pi * mp.expm1(-t)),
     ),
+    "Ei of a negative argument": ("-exp(s)*Ei(-s)", "2", lambda t: 1 / (1 + t)),
+    "lower gamma": (sp.lowergamma(S.Half, s) / sqrt(s), "0.5", lambda t: 1 / mp.sqrt(t)),
+    "fractional power in coth": ("coth(s^0.45)/s^1.45", "1", lambda t: anomalous_slab("0.45", t)),
+    "endless row of poles": ("coth(s^0.75)/s^1.75", "3", lambda t: anomalous_slab("0.75", t)),
+    "fractional power in log": (
+        "log(1 + s^-0.6)",
+        "1",
+        lambda t: -mp.fsum((-1) ** k * mp.rgamma(mp.mpf(3) / 5 * k) / k for k in range(1, 200)),
+    ),
+    "well, early": ("besselk(0, sqrt(s))/s", "1e-8", lambda t: mp.e1(1 / (4 * t)) / 2),
+    "well, late": ("besselk(0, sqrt(s))/s", "1e12", lambda t: mp.e1(1 / (4 * t)) / 2),
+    "far tail of a slab": ("1/(s*cosh(sqrt(s)))", "1e-5", slab),
+    "far tail of a stable law": (
+        "exp(-3*s^(1/3))",
+        "1e-6",
+        lambda t: mp.besselk(mp.mpf(1) / 3, 2 / mp.sqrt(t)) * mp.sqrt(3) / mp.pi / mp.sqrt(t) ** 3,
+    ),
+    "high power": ("1/(s+1)^500.5", "500", lambda t: t**499.5 * mp.exp(-t) / mp.gamma(500.5)),
     "start of a Bessel function": ("1/sqrt(s^2+1)", "0", lambda t: 1),
 }
 
@@ -155,6 +181,45 @@ def test_what_cannot_be_confirmed_is_flagged_with_its_cause(F, t, cause):
     assert cause in value.note
 
 
+def test_well_with_storage_has_its_value_at_once_and_owns_up_to_poles_on_the_right():
+    F = read_formula("1/(s/besselk(0,sqrt(s)) + 1000*s^2)")
+    pole = mp.findroot(lambda s: 1 + 1000 * s * mp.besselk(0, mp.sqrt(s)), 100 + 80j)
+    assert pole.real > 100  # So the exact inverse grows like exp(100·t), unlike any well.
+    value = at(F, 10**4)
+    assert mp.nstr(value.value, 15) == "4.03212451690346"
+    assert not value.converged and "may grow" in value.note
+
+
+def test_well_of_finite_radius_with_storage_converges():
+    F = read_formula("besselk(0,sqrt(s))/(s^1.5*besselk(1,sqrt(s)) + 1000*s^2*besselk(0,sqrt(s)))")
+    true = mp.invertlaplace(sp.lambdify(s, F, "mpmath"), 10**4, method="talbot")
+    value = at(F, 10**4)
+    assert value.converged and abs(value.value / true - 1) < 1e-14
+
+
+@pytest.mark.parametrize("F", ["exp(-sqrt(s+1))/(s*(s+3))", "log(s)/s"])
+def test_mpmath_as_a_witness_needs_no_value_from_arb(F, monkeypatch):
+    def only_mpmath(library, digits):
+        assert library == "mpmath"
+        return arithmetic.arithmetic(library, digits)
+
+    by_arb = at(F, 2)
+    monkeypatch.setitem(operations._BRANCHED, "log", lambda z: 2 * z.log())
+    monkeypatch.setattr(saddle, "arithmetic", only_mpmath)
+    by_mpmath = at(F, 2, arithmetic="mpmath")
+    assert by_mpmath.converged and abs(by_mpmath.value - by_arb.value) < 1e-17
+
+
+def test_threads_get_the_values_that_one_thread_does():
+    jobs = [(F, digits) for F in ("log(s)/s", "exp(-sqrt(s))/s") for digits in (5, 60)] * 3
+
+    def text(job):
+        return decimals(at(job[0], 1, digits=job[1]), job[1])
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(text, jobs)) == list(map(text, jobs))
+
+
 def test_time_beyond_reach_does_not_spoil_the_others(monkeypatch):
     monkeypatch.setattr("derive.inversion.delays.MOST_DELAYS", 20)
     late, early = invert_at(sp.tanh(s) / s, [1001, 3])
@@ -164,7 +229,7 @@ def test_time_beyond_reach_does_not_spoil_the_others(monkeypatch):
 
 def test_value_that_takes_too_long_is_flagged(monkeypatch):
     monkeypatch.setattr(values, "SECONDS", 0.05)
-    value = at("1/(s+1)^500.5", 500)
+    value = at("besselk(0, sqrt(s))/s", 1, digits=1000)
     assert not value.converged
     assert "seconds" in value.note
 

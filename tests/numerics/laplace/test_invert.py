@@ -6,7 +6,7 @@ from mpmath import mp
 from sympy import Heaviside, erfc, exp, sqrt
 
 import numerics
-from derive import InputError
+from derive import InputError, read_formula
 from derive.symbols import s, t
 from numerics.laplace import confirmation
 from numerics.laplace.confirmation import is_inverse
@@ -39,7 +39,11 @@ def test_digits_settings_and_latex(run):
 
 
 def test_formula_may_start_with_a_minus(run):
-    assert run("invert", "-1/s^2", "--json").json == {"closed_form": "-t", "values": []}
+    assert run("invert", "-1/s^2", "--json").json == {
+        "reading": "-1/s**2",
+        "closed_form": "-t",
+        "values": [],
+    }
 
 
 def test_steps_show_the_partial_fractions(run):
@@ -75,6 +79,7 @@ def test_time_beyond_the_floats_is_still_answered(run):
         (["1/(a*s)", "--set", "a=0"], "divides by zero"),
         (["1/s", "--t", 1, "--digits", 0], "digits"),
         (["1/s", "--t", 1, "--method", "talbott"], "Did you mean talbot"),
+        (["1/((s+1)^40 + 1)^40", "--t", 1], "limit of 1000"),
         (["--time"], "no option --time"),
     ],
 )
@@ -116,3 +121,48 @@ def test_wrong_closed_form_is_never_returned(monkeypatch):
 def test_check_tells_a_near_miss_from_the_inverse(F, right, wrong):
     assert is_inverse(right, F)
     assert not is_inverse(wrong, F)
+
+
+@pytest.mark.parametrize(
+    ("F", "f"),
+    [
+        ("1/(s^2+0.36)^2", "(125*sin(3*t/5) - 75*t*cos(3*t/5))/54"),
+        ("besselk(0,sqrt(s))/s", "expint(1, 1/(4*t))/2"),
+        ("besselk(1,2*sqrt(s))/sqrt(s)", "exp(-1/t)/2"),
+        ("gamma(1.5)/s^1.5", "sqrt(t)"),
+        ("expint(1,s)", "Heaviside(t - 1)/t"),
+    ],
+)
+def test_closed_forms_are_those_of_the_tables(F, f):
+    assert (numerics.invert(F).closed_form - read_formula(f)).expand() == 0
+
+
+def test_roots_without_a_formula_still_give_a_confirmed_closed_form():
+    result = numerics.invert("s/(s^5 - s + 1)^2", t=2)
+    assert result.closed_form.has(sp.RootSum)
+    by_sympy = complex(result.closed_form.xreplace({t: 2}).evalf(30))
+    assert by_sympy == pytest.approx(float(result.values[0].value), rel=1e-14)
+
+
+def test_numbers_do_not_wait_for_a_closed_form(monkeypatch, capsys, run):
+    def interrupt(F):
+        raise SystemError(capsys.readouterr().out)
+
+    monkeypatch.setattr(confirmation, "closed_form", interrupt)
+    assert numerics.invert("1/s^2", t=3).values[0].converged
+    with pytest.raises(SystemError, match=r"f\(3\) = 3.0"):
+        run("invert", "1/s^2", "--t", 3)
+
+
+def test_the_reading_is_shown_and_names_that_are_set_are_symbols(run):
+    cylinder = r"\frac{I_0(r\sqrt{s})}{s\,I_0(\sqrt{s})}"
+    record = run("invert", cylinder, "--set", "r=0.5", "--t", 0.1, "--json").json
+    assert record["reading"] == "besseli(0, r*sqrt(s))/(s*besseli(0, sqrt(s)))"
+    assert record["values"][0]["value"] == "0.389753213485213"
+    outcome = run("invert", r"\frac{1}{\Gamma(s + 1) + ks}", "--set", "Gamma=2", "--set", "k=1")
+    assert outcome.out.startswith("F(s) = 1/(Gamma*(s + 1) + k*s)\n")
+
+
+def test_steps_are_plain_text(run):
+    out = run("invert", "exp(-s)/(s + 1) + 1/(1 + sqrt(s))", "--steps").out
+    assert "residues" in out and "$" not in out and "\\" not in out

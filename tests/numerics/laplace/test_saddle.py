@@ -40,7 +40,7 @@ def transforms(F, alpha, w):
 
 
 def assert_right(value, formula, arguments, digits):
-    with mp.workdps(digits + 100):
+    with mp.workdps(digits + 150):
         true = formula(*(mp.mpf(S(x).evalf(mp.dps)) for x in arguments))
         assert value.converged, arguments
         assert abs(value.value - true) <= value.error <= abs(true) / 10**digits, arguments

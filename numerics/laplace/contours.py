@@ -1,0 +1,149 @@
+"""Inversion of any transform on two contours, whose difference is the error.
+
+All rules work on the transform of a function that has, at time 1, the value exp(-right·t)·f(t).
+Its singularities lie to the left of 0.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import count
+
+from flint import acb, arb
+from mpmath import inf, nan
+from sympy import Expr
+
+from numerics.evaluation.arb import BITS_PER_DIGIT, NotConverged, arb_precision, log2
+from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, Library, arb_number, to_global
+from numerics.laplace.transforms import Transform, transform_function
+from numerics.laplace.winding import MOST_RADIANS, Funnel
+
+_MOST_TAIL_NODES = 5000
+_SADDLE_BITS = 400  # The saddle is sought up to this power of 2.
+
+
+def invert_on_contours(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Library) -> Estimate:
+    """Return the inverse of F at t, to `digits` of the size that its singularities suggest."""
+
+    def rules(f: Transform, radians: float) -> tuple[arb, arb]:
+        return _cohen(f, radians, digits), _talbot(f, radians, digits)
+
+    bits = int(BITS_PER_DIGIT * (1.5 * digits + 5))
+    return _compare(rules, F, t, funnel, digits, bits, library)
+
+
+def invert_in_tail(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Library) -> Estimate:
+    """Return the inverse of F at a time before a front arrives, to `digits` of its own tiny size.
+
+    There exp(s·t)·F(s) has a saddle far to the right. On vertical lines near it, the integrand is
+    like a Gaussian, and nothing cancels. The error is infinite if there is no such saddle.
+    """
+
+    def rules(f: Transform, radians: float) -> tuple[arb, arb]:
+        saddle, width = _saddle(f)
+        # The error of a step h is the inverse at the times 1 ± 2π/h, weighted by the line.
+        nats = 1.3 * math.log(10) * digits
+        step = 2 * math.pi / (arb(2 * nats).sqrt() / width + nats / saddle)
+        return (
+            _trapezoids(f, saddle, step, radians, digits),
+            _trapezoids(f, saddle + width, 0.9 * step, radians, digits),
+        )
+
+    bits = int(BITS_PER_DIGIT * (digits + 10))
+    return _compare(rules, F, t, funnel, digits, bits, library, spare=2 * _SADDLE_BITS)
+
+
+def _compare(
+    rules: Callable[[Transform, float], tuple[arb, arb]],
+    F: Expr,
+    t: Expr,
+    funnel: Funnel,
+    digits: int,
+    bits: int,
+    library: Library,
+    spare: int = 0,
+) -> Estimate:
+    """The first rule's value, with an error from the second. F's values are good to `bits`."""
+    with arb_precision(53):
+        time = arb_number(t, 53).real
+        radians = funnel.radians(time, digits)
+        working = bits + spare + 20 + int(max(0, log2(funnel.right * time)))
+    if radians > MOST_RADIANS:
+        return Estimate(nan, inf)
+    with arb_precision(working):
+        f, time = transform_function(F, bits, library), arb_number(t, working).real
+        try:
+            first, second = rules(lambda z: f(z / time + funnel.right) / time, radians)
+            # The margin is for two errors that happen to be alike.
+            error = 100 * (first - second).abs_upper() + abs(first) / 10 ** (digits - 2)
+            growth = (funnel.right * time).exp()
+            return Estimate(to_global(growth * first), to_global(growth * error) or inf)
+        except BREAKDOWNS:
+            return Estimate(nan, inf)
+
+
+def _talbot(f: Transform, height: float, digits: int) -> arb:
+    """The trapezoidal rule on Talbot's contour r·θ·(cot θ + i·ν), wide enough for ± i·height."""
+    r = 0.7 * digits
+    nu = max(1.0, height / r)
+    nodes = int(1.8 * digits * (nu + height / r))
+    total = arb(r).exp() * f(acb(r)).real * nu / 2
+    for j in range(1, nodes):
+        theta = arb.pi() * j / nodes
+        cot = theta.cot()
+        z = r * theta * acb(cot, nu)
+        total += (z.exp() * f(z) * acb(nu, theta * (1 + cot * cot) - cot)).real
+    return total * r / nodes
+
+
+def _cohen(f: Transform, height: float, digits: int) -> arb:
+    """The Fourier series on a vertical line, accelerated only well above the singularities.
+
+    The acceleration is Algorithm 1 of Cohen, Rodriguez Villegas and Zagier (2000).
+    """
+    x, n = arb(1.2 * digits), int(2 * digits + height)
+    b, weights = -1, [0]
+    for k in range(n + 1):
+        weights.append(weights[-1] + abs(b))
+        b = 2 * (k + n) * (k - n) * b // ((2 * k + 1) * (k + 1))
+    d = weights[-1]
+    terms = (f(acb(x, arb.pi() * k)).real * (d - weights[k]) * (-1) ** k for k in range(1, n + 1))
+    return x.exp() * (f(acb(x)).real / 2 + sum(terms, arb(0)) / d)
+
+
+def _saddle(f: Transform) -> tuple[arb, arb]:
+    """Where exp(x)·|f(x)| is least for real x > 4, and the width of that minimum."""
+
+    def slope(x: arb, h: arb) -> arb:
+        return 1 + abs(f(acb(x + h)) / f(acb(x - h))).log() / (2 * h)
+
+    def falls(x: arb) -> bool:
+        return slope(x, x.sqrt() / 8) < 0
+
+    lo = hi = arb(4)
+    while falls(hi):
+        lo, hi = hi, hi * hi
+        if lo > arb(2) ** _SADDLE_BITS:
+            raise NotConverged
+    while hi - lo > lo.sqrt() / 8:
+        middle = (lo * hi).sqrt().mid()
+        lo, hi = (middle, hi) if falls(middle) else (lo, middle)
+    h = lo.sqrt() / 8
+    bend = (slope(lo + h, h) - slope(lo - h, h)) / (2 * h)
+    if not (lo > 4 and bend > 0):
+        raise NotConverged
+    return lo, bend.rsqrt().mid()
+
+
+def _trapezoids(f: Transform, x: arb, step: arb, height: float, digits: int) -> arb:
+    """Bromwich's integral up the line through x, until f is negligible above the singularities."""
+    step = step.mid()
+    total = f(acb(x)).real / 2
+    negligible = abs(total) / 10 ** (digits + 3)
+    for k in count(1):
+        value = f(acb(x, k * step))
+        total += (acb(0, k * step).exp() * value).real
+        if abs(value) < negligible and k * step > height:
+            break
+        if k > _MOST_TAIL_NODES:
+            raise NotConverged
+    return x.exp() * total * step / arb.pi()
