@@ -1,12 +1,15 @@
 """Inverting R(q) exp(-k q), with q = √(a s + b) and R rational, by partial fractions in q."""
 
-from sympy import Add, Dummy, Expr, Poly, Symbol, cancel, exp, factor, factorial, roots, sqrt
+from sympy import Add, Dummy, Expr, Poly, Symbol, cancel, exp, factorial, roots, sqrt
 
 from derive.errors import InputError
+from derive.fast_algebra import factor
 from derive.inversion import pairs
 from derive.inversion.terms import collect_erfc_terms
 from derive.results.step import Step, Steps
 from derive.symbols import InternalSymbol, s, t
+
+_TIME = Dummy(positive=True)
 
 
 def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr, tuple[Step, ...]]:
@@ -15,13 +18,13 @@ def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr,
     It holds for t > 0: the impulses at t = 0 of a term that does not decay are left out.
     """
     polynomial, poles = partial_fractions(R, q)
-    time, tau = Dummy(positive=True), InternalSymbol("tau", positive=True)
+    time, tau = _TIME, InternalSymbol("tau", positive=True)
     table = [(c, q**m, pairs.power(m, k, tau)) for m, c in polynomial.items()]
     table += [(c, (q + h) ** -n, pairs.pole(n, h, k, tau)) for (h, n), c in poles.items()]
     unshifted = Add(*(c * original for c, _, original in table))
-    inverse = collect_erfc_terms(exp(-b * time / a) / a * unshifted.subs(tau, time / a)).xreplace(
-        {time: t}
-    )
+    inverse = collect_erfc_terms(
+        exp(-b * time / a) / a * unshifted.xreplace({tau: time / a})
+    ).xreplace({time: t})
 
     steps, g = Steps("Inversion"), InternalSymbol("g(tau)", r"g(\tau)")
     fractions = Add(*(c * part for c, part, _ in table))

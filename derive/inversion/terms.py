@@ -1,8 +1,11 @@
 """Sums of exponentials and erfc, with like terms gathered as one would by hand."""
 
 from collections import defaultdict
+from functools import lru_cache
 
-from sympy import Add, Dummy, Expr, Mul, S, erfc, exp, expand, factor, together
+from sympy import Add, Dummy, Expr, Mul, S, erfc, exp, expand, together
+
+from derive.fast_algebra import factor
 
 
 def collect_erfc_terms(expr: Expr) -> Expr:
@@ -35,5 +38,6 @@ def like_terms(expr: Expr) -> dict[tuple[Expr, Expr], Expr]:
     return {key: c for key, total in sums.items() if (c := factor(total)) != 0}
 
 
+@lru_cache(maxsize=256)
 def _erfc(z: Expr) -> Expr:
     return erfc(together(expand(z)), evaluate=False)
