@@ -103,6 +103,8 @@ def _compare_leading_term(
         raise InputError(
             f"its term in t^{growth} is right, but its other terms at long times are not derived."
         )
+    if found.verdict == "different" and highest < growth:
+        found = replace(found, diagnosis="it lacks the term in t, by which the result grows")
     what = "The coefficient of t" if growth else "The limit"
     note = f"{what} at long times was compared, by way of {result.name}."
     return replace(found, notes=(*found.notes, note))

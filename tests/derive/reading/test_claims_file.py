@@ -64,6 +64,7 @@ def test_backslashes_survive_any_quotes_and_keys_any_case(load, plain, typed):
         ("3.10", '"eq 3"', "two claims have the id eq 3"),
         ("14", "true", "result must be text"),
         ("14", "[14, 15]", "result must be text"),
+        pytest.param(CLAIMS, CLAIMS * 501, "1002 claims, beyond the limit of 1000", id="many"),
         pytest.param(CLAIMS, "claim = 1", r"no \[\[claim\]\] table", id="no table"),
     ],
 )

@@ -94,7 +94,7 @@ def test_the_counterexample_is_one(run):
     outcome = run("check", "cm_velocity", formula, "--json")
     point = outcome.json["counterexample"]
     claimed = read_formula(formula).subs({Symbol(x): Rational(str(v)) for x, v in point.items()})
-    assert outcome.code == 1
+    assert (outcome.code, outcome.json["certified"]) == (1, True)
     assert float(outcome.json["claimed"]) == pytest.approx(float(claimed))
     assert float(outcome.json["derived"]) == pytest.approx(evaluate(Dimer().cm_velocity, **point))
     assert outcome.json["claimed"] != outcome.json["derived"]
@@ -185,6 +185,20 @@ def test_a_verdict_states_its_conditions_and_how_the_formula_was_read(run):
     outcome = run("check", "A16", r"\frac{|F_w|}{\alpha}")
     assert "F_w < 0, w_0 > 0" in outcome.out
     assert "Read as: Abs(F_w)/alpha" in outcome.out
+
+
+def test_a_formula_with_an_integral_is_compared_for_both_signs_of_a_parameter():
+    trap = Problem("x", 1, "0 < x < 1", "-k*x", parameters={"k": 1})
+    formula = r"\frac{e^{-k x^2/2}}{\int_0^1 e^{-k y^2/2}\,dy}"
+    found = check(trap.steady_density, formula)
+    assert (found.verdict, found.proved, found.digits) == ("equal", False, 15)
+    assert check(trap.steady_density, formula.replace("k", "|k|")).counterexample["k"] < 0
+
+
+@pytest.mark.parametrize("format", ["text", "latex", "mathematica"])
+def test_a_result_with_an_integral_reads_back_in_each_format(example, format):
+    result = example("spring").effective_diffusion
+    assert check(result, result.export(format)).proved
 
 
 def test_a_parameter_equals_its_definition():
