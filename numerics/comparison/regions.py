@@ -208,8 +208,8 @@ def _by_factors(region: Region, value: Expr, sign: int) -> list[Region] | None:
         vanishing = [base, rest] if order > 0 else [rest]
         return [_constrain(region, Constraint(part, 0)) for part in vanishing]
     return [
-        _constrain(region, Constraint(base, side), Constraint(rest, sign * int(side**order)))
-        for side in ((S.One, S.NegativeOne) if order.is_Integer else (S.One,))
+        _constrain(region, Constraint(base, side), Constraint(rest, sign * int(S(side) ** order)))
+        for side in ((1, -1) if order.is_Integer else (1,))
     ]
 
 

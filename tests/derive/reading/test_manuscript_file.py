@@ -30,15 +30,27 @@ def sides(manuscript):
     [
         (r"\[ a = b \] $$c = d$$ $e=f$$g=h$ \(i=j\)", ["a=b", "c=d"]),
         (r"\begin{multline*} a = b \\ + c \\[2pt] - d. \end{multline*}", ["a=b+c-d"]),
-        (r"\begin{eqnarray} a &=& b \nonumber\\ && \times c \\ &=& d \end{eqnarray}", [r"a=b\timesc=d"]),
+        (
+            r"\begin{eqnarray} a &=& b \nonumber\\ && \times c \\ &=& d \end{eqnarray}",
+            [r"a=b\timesc=d"],
+        ),
         (r"\begin{align} a &= b & c &= d \\ -e &= f \end{align}", ["a=b", "c=d", "-e=f"]),
-        (r"\begin{gather} a = b, \qquad c = f(x, y) \\ d = 0,5 \end{gather}", ["a=b", "c=f(x,y)", "d=0,5"]),
-        (r"\begin{equation}\begin{split} a &= (b \\ &+ c) \end{split}\end{equation}", [r"a=(b\\&+c)"]),
+        (
+            r"\begin{gather} a = b, \qquad c = f(x, y) \\ d = 0,5 \end{gather}",
+            ["a=b", "c=f(x,y)", "d=0,5"],
+        ),
+        (
+            r"\begin{equation}\begin{split} a &= (b \\ &+ c) \end{split}\end{equation}",
+            [r"a=(b\\&+c)"],
+        ),
         (r"\begin{alignat}{2} a &= b \end{alignat} \[\boxed{c = d}\]", ["a=b", "c=d"]),
         ("% \\[a=b\\]\n\\[c=%d\n e\\] 5\\% \\[f=g\\] \\\\% \\[h=i\\]", ["c=e", "f=g"]),
         (r"\verb|\[a=b\]| \begin{verbatim}\[c=d\]\end{verbatim} \url{a%b} \[e=f\]", ["e=f"]),
         (r"\iffalse \[a=b\] \else \[c=d\] \fi \newif\ifx\xtrue \ifx \[e=f\]\fi", ["c=d", "e=f"]),
-        ("a stray $ or { \n\n \\[a=b\\] \\begin{equation} c \\begin{align}d=e\\end{align}", ["a=b", "d=e"]),
+        (
+            "a stray $ or { \n\n \\[a=b\\] \\begin{equation} c \\begin{align}d=e\\end{align}",
+            ["a=b", "d=e"],
+        ),
         (r"\newcommand{\f}[2][x]{#1+#2} \[a = \f{y} + \f[z]w\]", ["a=x+y+z+w"]),
         (r"\def\a{x+y}\def\b#1{#1^2} \[c = \frac\a2 \b z\]", [r"c=\frac{x+y}{2}z^2"]),
         (r"\def\be#1\ee{\begin{equation}#1\end{equation}} \be a=b \ee", ["a=b"]),
@@ -49,7 +61,7 @@ def sides(manuscript):
         (r"\def\a{1} {\def\a{2} \[x=\a\]} \providecommand\a{3} \[y=\a\]", ["x=2", "y=1"]),
         (r"\renewcommand\pi{\ifnum1=2 3\fi} \[x=\pi\]", [r"x=\unexpandedpi"]),
     ],
-)  # fmt: skip
+)
 def test_displays_are_found_with_their_lines_joined_and_macros_expanded(read, text, expected):
     assert sides(read(text)) == expected
 
@@ -116,8 +128,9 @@ def test_a_manuscript_beyond_a_limit_is_refused(read, text, cause):
 
 PIECES = (
     r"\[ \] $ $$ { } [ ] ( ) \{ = & \\ , . % # #1 a \a \b \def \let \newcommand \newenvironment "
-    r"\DeclareMathOperator \begin{align} \end{align} \begin{array}{l} \end{array} \begin \end \input "
-    r"\label{a} \text{for} \quad \to \frac \sqrt \iffalse \else \fi \newif \verb \ %check:v_B"
+    r"\DeclareMathOperator \begin{align} \end{align} \begin{array}{l} \end{array} \begin \end "
+    r"\input \label{a} \text{for} \quad \to \frac \sqrt \iffalse \else \fi \newif \verb \ "
+    "%check:v_B"
 )
 
 
