@@ -6,6 +6,7 @@ only while its gap stays closed, so one of each pair is zero. That complementari
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sympy import Expr, S, diag, sign
 from sympy import ImmutableMatrix as Matrix
@@ -36,22 +37,21 @@ class Regime:
 
 def regime_at_values(system: System) -> Regime:
     """The regime at the problem's values. A gap counts as closed unless they say otherwise."""
-    N, R = _gradients_and_pushes(system)
+    N, R, b = (
+        x.xreplace(system.parameters) for x in (*_gradients_and_pushes(system), system.drift)
+    )
 
     def sign_at_values(x: Expr) -> int | None:
-        return int(known) if (known := sign(x.xreplace(system.parameters))).is_Integer else None
+        return int(known) if x.is_number and (known := sign(x)).is_Integer else None
 
-    def is_zero(x: Expr) -> bool:
-        return sign_at_values(x) == 0
-
-    return _complementary(N, R, system.drift, set(range(N.cols)), sign_at_values, is_zero)
+    return _complementary(
+        N, R, b, set(range(N.cols)), sign_at_values, lambda x: sign_at_values(x) == 0
+    )
 
 
 def regime_in(system: System, case: Case) -> Regime:
-    guess = regime_at_values(system)
-    return _complementary(
-        guess.N, guess.R, system.drift, set(guess.closed), case.sign, case.is_zero
-    )
+    (N, R), guess = _gradients_and_pushes(system), set(regime_at_values(system).closed)
+    return _complementary(N, R, system.drift, guess, case.sign, case.is_zero)
 
 
 def gap_rates(system: System, rates: Matrix, case: Case) -> Iterator[Identity]:
@@ -97,6 +97,7 @@ def effective_diffusion(
     yield Identity("the balance law for the covariance at long times", D_eff, part(D))
 
 
+@lru_cache(maxsize=8)
 def _gradients_and_pushes(system: System) -> tuple[Matrix, Matrix]:
     walls = [wall_vectors(system, wall) for wall in system.boundary]
     shape = len(system.coordinates), len(walls)
