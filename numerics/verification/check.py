@@ -15,7 +15,7 @@ from numerics.comparison import check as by_derivation
 from numerics.comparison.check import Comparison
 from numerics.comparison.claim import read_claim
 from numerics.comparison.conclusion import distinct_texts
-from numerics.verification.certificates.catalogue import certificate_for, certify, unmet_needs
+from numerics.verification.certificates.catalogue import Certifier, certificate_for, unmet_needs
 from numerics.verification.certificates.dimer import f_A, f_B, gamma_A, gamma_B
 from numerics.verification.proofs.judge import Judgement
 
@@ -103,7 +103,7 @@ def _check_equations(problem: Problem, name: str, formula: object, assume: objec
         raise NoSuchResult(
             f"{problem.name}: the equations of {name} need {unmet_needs(problem, name)}."
         )
-    found = certify(certificate, problem, claim.expr, [*stated, *claim.conditions])
+    found = Certifier(problem).certify(certificate, claim.expr, [*stated, *claim.conditions])
     if found.is_empty:
         raise InputError("no values meet both the assumptions and the problem's conditions.")
     conditions = (*problem.conditions, *certificate.given, *stated, *claim.assumptions)

@@ -12,7 +12,6 @@ from derive.derivations.half_space.distance import c
 from derive.paper import printed
 from derive.paper.mobility import mobility
 from derive.paper.printed import D_A, D_B, F_A, F_B, x_A0, x_B0
-from derive.problems.dimer import Dimer
 from derive.results.step import Step, step_of
 from derive.symbols import t
 from numerics.comparison.compare import make_pair, survey
@@ -20,7 +19,7 @@ from numerics.comparison.regions import regions
 from numerics.comparison.samples import points
 from numerics.evaluation.precise import evaluate, holds
 from numerics.verification.one_wall import CENTRE, GAP, mean_along
-from numerics.verification.paper import against_derived, figure_dimers
+from numerics.verification.paper import against_derived, figure_dimers, symbolic_dimer
 from numerics.verification.proofs.identity import Identity
 from numerics.verification.routes.long_times import late_run
 from numerics.verification.runs import run_paths, slope
@@ -60,7 +59,7 @@ def negative_mobility(paths: int, rng: Generator) -> Finding:
         f"curve of Fig. 1 meets it, and moves with the force at the velocity {velocity:.4f}. For "
         f"F_A < F_B the exact condition is {response} < 0.",
         (
-            *step_checks({"": [_step("negative mobility")]}, Dimer()),
+            *step_checks({"": [_step("negative mobility")]}, symbolic_dimer()),
             _fact(
                 necessary,
                 f"the inequality holds at all {len(against)} random points of negative mobility",
@@ -75,7 +74,7 @@ def negative_mobility(paths: int, rng: Generator) -> Finding:
 
 
 def short_times() -> Finding:
-    dimer = Dimer()
+    dimer = symbolic_dimer()
     velocity = dimer.result("13").formula.value.subs(c, dimer.result("A15").expr)
     as_printed = make_pair(velocity, printed.SHORT_TIME_VELOCITY, ())
     return Finding(
@@ -96,7 +95,7 @@ def short_times() -> Finding:
 
 
 def units() -> Finding:
-    dimer, scale = Dimer(), Symbol("scale", positive=True)
+    dimer, scale = symbolic_dimer(), Symbol("scale", positive=True)
     rescaled = {x: scale * x for x in (F_A, F_B, x_A0, x_B0)} | {
         x: scale**2 * x for x in (D_A, D_B)
     }
@@ -129,18 +128,19 @@ def missing_hat() -> Finding:
 
 def cross_reference() -> Finding:
     steps = [
-        step_of(Dimer().wall_density_laplace.steps, x) for x in ("chain rule", "wall condition")
+        step_of(symbolic_dimer().wall_density_laplace.steps, x)
+        for x in ("chain rule", "wall condition")
     ]
     return Finding(
         "cross-reference",
         "The text before A3 means A1, not A2: A3 is A1 in the new coordinates, and A2 becomes A8.",
-        tuple(step_checks({"": steps}, Dimer())),
+        tuple(step_checks({"": steps}, symbolic_dimer())),
         "The chain rule takes A1 to A3, and A2 to A8.",
     )
 
 
 def mean_gap(paths: int, rng: Generator) -> Finding:
-    gap, dimer = _step("steady gap").equations[0].rhs, Dimer()
+    gap, dimer = _step("steady gap").equations[0].rhs, symbolic_dimer()
     run = run_paths(dimer, [100], paths, rng=rng)
     stated = Identity("this minus the derived gap", gap, (D_A + D_B) / (F_B - F_A), _BOUND)
     return Finding(
@@ -199,7 +199,7 @@ def push_direction() -> Finding:
         f"{general}. Along mobility·n, as a stiff pair potential pushes, that is {stiff} at any "
         "temperatures.",
         (
-            *step_checks({"": steps}, Dimer()),
+            *step_checks({"": steps}, symbolic_dimer()),
             proof_check(
                 "", Identity("that minus the equilibrium velocity", stiff, printed.ONE_TEMPERATURE)
             ),
@@ -209,7 +209,7 @@ def push_direction() -> Finding:
 
 
 def _step(operation: str) -> Step:
-    return step_of(mobility(Dimer()), operation)
+    return step_of(mobility(symbolic_dimer()), operation)
 
 
 def _fact(is_true: bool, detail: str) -> Check:

@@ -1,5 +1,7 @@
 """The dimers of the paper's figure, and each printed formula paired with ours."""
 
+from functools import cache
+
 from sympy import Expr
 from sympy import ImmutableMatrix as Matrix
 
@@ -16,14 +18,21 @@ _DISPLACEMENTS = ("14", "15")
 _DIFFERENCE = "the paper's formula minus ours"
 
 
-def figure_dimers() -> list[Problem]:
+@cache
+def symbolic_dimer() -> Problem:
+    """The dimer, for its formulas."""
+    return Dimer()
+
+
+@cache
+def figure_dimers() -> tuple[Problem, ...]:
     """The dimers of Figure 1."""
-    return [Dimer(D_A=D_A, D_B=D_B, **printed.FORCES) for D_A, D_B in printed.CURVES]
+    return tuple(Dimer(D_A=D_A, D_B=D_B, **printed.FORCES) for D_A, D_B in printed.CURVES)
 
 
 def against_derived(number: str, claim: Expr) -> Identity:
     """The statement that a formula for an equation of the paper is the one that we derive."""
-    law, dimer = general_law(), Dimer()
+    law, dimer = general_law(), symbolic_dimer()
     general = {
         "1": law.v_B,
         "6": law.reflection,
@@ -36,6 +45,7 @@ def against_derived(number: str, claim: Expr) -> Identity:
     derived = result.expr * t if number in _DISPLACEMENTS else result.expr
     where = (*dimer.conditions, *result.conditions, *(x > 0 for x in (t, s) if derived.has(x)))
     if number == "A7":  # It is imposed, so what can be checked is that the solution obeys it.
+        where += (printed.w > printed.w_0,)
         return Identity(
             _DIFFERENCE, derived, claim, where, {printed.x_A: printed.x_A + 1 / EPSILON}
         )

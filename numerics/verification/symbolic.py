@@ -13,6 +13,7 @@ from numerics.comparison.compare import Pair, make_pair, prove_equal, survey
 from numerics.comparison.proof import vanishes_everywhere
 from numerics.verification.proofs.cases import Case
 from numerics.verification.proofs.identity import Identity
+from numerics.verification.proofs.sampling import linked_conditions
 from numerics.verification.verdicts import Check, Verdict
 
 PROOF_SECONDS = 120
@@ -52,7 +53,9 @@ def proof_check(id: str, identity: Identity) -> Check:
 
 def as_pair(identity: Identity) -> Pair:
     left, right = map(ImmutableMatrix, zip(*identity.sides, strict=True))
-    return make_pair(left, right, identity.where)
+    return make_pair(
+        left, right, linked_conditions(identity.where, Tuple(left, right).free_symbols)
+    )
 
 
 def _residual(step: Step, problem: System) -> Identity:

@@ -1,7 +1,7 @@
 """The Talbot route: a closed form against the numerical inverse of a transform."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from sympy import Expr
 
@@ -16,11 +16,15 @@ DIGITS = 15
 Case = tuple[Expr, Expr, Values, Sequence[Expr]]
 
 
-def talbot_check(id: str, cases: Iterable[Case], what: str) -> Check:
+def talbot_check(
+    id: str, cases: Iterable[Case], what: str, arithmetic: Literal["arb", "mpmath"] = "arb"
+) -> Check:
     """Each case is a transform, its supposed inverse, the parameters' values, and times."""
     ctx, misses, unconverged = context(2 * DIGITS), [], []
     for transform, formula, point, times in cases:
-        for value in invert_at(transform.xreplace(point), list(times), DIGITS):
+        for value in invert_at(
+            transform.xreplace(point), list(times), DIGITS, arithmetic=arithmetic
+        ):
             if not value.converged:
                 unconverged.append(value)
                 continue

@@ -1,8 +1,7 @@
 """The certificate of each result, and its use on a formula."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 from sympy import Expr, Ge, Gt, Le, Lt, Tuple, true
 from sympy.logic.boolalg import Boolean
@@ -34,7 +33,9 @@ from numerics.verification.certificates import (
     walls,
     wedge,
 )
+from numerics.verification.certificates.distance import AT_FIRST
 from numerics.verification.proofs.cases import Case
+from numerics.verification.proofs.identity import Identity
 from numerics.verification.proofs.judge import Judgement, Requirement, judge
 
 
@@ -116,15 +117,37 @@ def unmet_needs(system: System, name: str) -> str:
     return "; or ".join(dict.fromkeys(need.description for need in unmet if need))
 
 
-def certify(
-    certificate: Certificate, system: System, formula: Expr, conditions: Iterable[Boolean] = ()
-) -> Judgement:
-    """Apply a certificate to a formula, for all values that the problem and `conditions` allow."""
-    known = (*_known_signs(system), *certificate.given, *conditions)
-    known = tuple(dict.fromkeys(condition for condition in known if condition is not true))
-    symbols = {*system.coordinates, *system.symbols, *Tuple(*known).free_symbols}
-    whole = Case(known, len(symbols))
-    return judge(formula, partial(certificate.equations, system, formula), whole)
+class Certifier:
+    """Applies certificates to formulas for one problem. Their proofs share what they find."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self._known = system, _known_signs(system)
+        self._cases: dict[tuple[Boolean, ...], Case] = {}
+
+    def certify(
+        self,
+        certificate: Certificate,
+        formula: Expr,
+        conditions: Iterable[Boolean] = (),
+        at_first: Expr | None = None,
+    ) -> Judgement:
+        """Judge a formula for all values that the problem and the `conditions` allow.
+
+        `at_first` is the value that stands in for the formula at t = 0, if there is one.
+        """
+        system, known = self.system, (*self._known, *certificate.given, *conditions)
+        known = tuple(dict.fromkeys(condition for condition in known if condition is not true))
+        if known not in self._cases:
+            symbols = {*system.coordinates, *system.symbols, *Tuple(*known).free_symbols}
+            self._cases[known] = Case(known, len(symbols))
+
+        def equations(case: Case) -> Iterator[Requirement]:
+            for x in certificate.equations(system, formula, case):
+                if at_first is not None and isinstance(x, Identity) and x.path == AT_FIRST:
+                    yield Identity("its stated value at t = 0", at_first, x.right, x.where)
+                yield x
+
+        return judge(formula, equations, self._cases[known])
 
 
 def _known_signs(system: System) -> list[Boolean]:

@@ -6,9 +6,9 @@ from it. They are claims like any other, and `prove_witnesses` certifies them be
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
-from sympy import Dummy, Expr, S, erfc, exp, pi, sqrt
+from sympy import Dummy, Eq, Expr, S, erfc, exp, pi, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.model.system import System
@@ -21,6 +21,7 @@ from numerics.verification.proofs.identity import Identity, Unsettled
 from numerics.verification.proofs.limits import EPSILON
 
 AT_FIRST = {t: EPSILON**2}
+_ANY = Dummy()
 
 
 @dataclass(frozen=True)
@@ -41,26 +42,27 @@ class Distance:
         z = (w + self.w_0 + self.F * t) / sqrt(4 * self.alpha * t)
         return erfc(z, evaluate=False) / 2
 
+    def image(self, w: Expr) -> Expr:
+        """The free density's mirror image, which solves its equation, and equals it at w = 0."""
+        return exp(self.F * w / self.alpha) * self.free(-w)
+
     def density(self, w: Expr) -> Expr:
         rate = self.F / self.alpha
-        return self.free(w) + exp(rate * w) * (self.free(-w) - rate * self.tail(w))
+        return self.free(w) + self.image(w) - rate * exp(rate * w) * self.tail(w)
 
-    @property
+    @cached_property
     def c(self) -> Expr:
         return self.density(S.Zero)
 
-    @property
+    @cached_property
     def response(self) -> Expr:
         """∂c/∂F."""
-        F = Dummy()
-        return derivative(Distance(self.alpha, F, self.w_0).c, F).xreplace({F: self.F})
+        return derivative(Distance(self.alpha, _ANY, self.w_0).c, _ANY).xreplace({_ANY: self.F})
 
-    @property
+    @cached_property
     def first_passage(self) -> Expr:
-        """The flux into a wall that absorbs: α∂/∂w of the free density less its mirror image."""
-        w = Dummy()
-        absorbed = self.free(w) - exp(self.F * w / self.alpha) * self.free(-w)
-        return self.alpha * derivative(absorbed, w).xreplace({w: S.Zero})
+        """The flux α∂ρ/∂w into a wall that absorbs, where ρ is the free density less its image."""
+        return self.w_0 / t * self.free(S.Zero)
 
     def local_time(self, is_driftless: bool) -> Expr:
         alpha, F, w_0, below = self.alpha, self.F, self.w_0, self.tail(S.Zero)
@@ -81,7 +83,7 @@ class Distance:
 
 @cache
 def prove_witnesses() -> None:
-    """Certify the density and the local time of `Distance`, for all α > 0, F and w_0 ≥ 0."""
+    """Certify the formulas of `Distance`, for all α > 0, F and w_0 ≥ 0."""
     w, alpha, F, w_0 = (Dummy(name) for name in ("w", "alpha", "F", "w_0"))
     line, walls = Distance(alpha, F, w_0), (Wall(w > 0, (w,)),)
     system = System((w,), Matrix([alpha]), walls, Matrix([F]), None, Matrix([w_0]), {}, {}, "line")
@@ -91,6 +93,8 @@ def prove_witnesses() -> None:
         return all(map(case.proves, local_time))
 
     whole = Case((alpha > 0, w_0 >= 0), 6)
-    is_density = all(map(whole.proves, density(system, line.density(w), whole)))
+    flux = alpha * derivative(line.free(w) - line.image(w), w)
+    absorption = Identity("", flux, line.first_passage, (t > 0, Eq(w, 0)))
+    is_density = all(map(whole.proves, [*density(system, line.density(w), whole), absorption]))
     if not is_density or not all(proved for _, proved in whole.split(are_proved)):
         raise Unsettled("the density of the distance from the wall was not proved")

@@ -1,8 +1,9 @@
 """Certificates of the results in time, for constant coefficients and at most one flat wall."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
-from sympy import Dummy, Expr, S, Symbol, exp, sqrt
+from sympy import Expr, S, Symbol, cancel, exp, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.model.system import System
@@ -58,6 +59,7 @@ def covariance(system: System, C: Expr, case: Case, part: Projection = whole) ->
     yield Identity(_INITIAL, C, path=AT_FIRST)
 
 
+@lru_cache(maxsize=8)
 def covariance_rate(D: Matrix, n: Matrix, r: Matrix, line: Distance, is_driftless: bool) -> Matrix:
     """The balance law for g = XXᵀ, less the change of ⟨X⟩⟨X⟩ᵀ.
 
@@ -68,7 +70,8 @@ def covariance_rate(D: Matrix, n: Matrix, r: Matrix, line: Distance, is_driftles
     mean_distance = line.w_0 + line.F * t + line.local_time(is_driftless)
     oblique = D * n / line.alpha - r
     half = D - r * r.T * (line.alpha * line.c * mean_distance)
-    half += oblique * r.T * (2 * line.alpha**2 * line.response)
+    if any(cancel(x) != 0 for x in oblique):
+        half += oblique * r.T * (2 * line.alpha**2 * line.response)
     return half + half.T
 
 
@@ -81,10 +84,8 @@ def survival(system: System, chance: Expr, case: Case) -> Iterator[Identity]:
 
 def local_time_density(system: System, f: Expr, case: Case) -> Iterator[Identity]:
     """L passes l when a free path first reaches -l, so that flux carries the density along l."""
-    line, depth = _distance(system, case)[1], Dummy()
-    l = local_time_variable(system)
-    flux = Distance(line.alpha, line.F, depth).first_passage
-    divergence = derivative(flux, depth).xreplace({depth: line.w_0 + l})
+    line, l = _distance(system, case)[1], local_time_variable(system)
+    divergence = derivative(Distance(line.alpha, line.F, line.w_0 + l).first_passage, l)
     yield Identity("the continuity equation in l", derivative(f, t), -divergence, (t > 0, l > 0))
     yield Identity(_INITIAL, f, where=(l > 0, line.w_0 + l > 0), path=AT_FIRST)
 
@@ -98,8 +99,13 @@ def local_time_variable(system: System) -> Symbol:
 
 def _distance(system: System, case: Case) -> tuple[WallVectors, Distance]:
     prove_witnesses()
-    wall, start = wall_vectors(system, system.boundary[0]), system.start
-    w_0 = wall.level.xreplace(dict(zip(system.coordinates, start, strict=True))) / wall.steepness
-    line = Distance(wall.alpha, wall.n.dot(system.drift), w_0)
+    wall, line = _wall_and_distance(system)
     case.sign(line.F)  # Each regime is a case of its own, so that a formula must cover F = 0.
     return wall, line
+
+
+@lru_cache(maxsize=8)
+def _wall_and_distance(system: System) -> tuple[WallVectors, Distance]:
+    wall, start = wall_vectors(system, system.boundary[0]), Matrix(system.start)
+    w_0 = wall.level.xreplace(dict(zip(system.coordinates, start, strict=True))) / wall.steepness
+    return wall, Distance(wall.alpha, wall.n.dot(system.drift), w_0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from sympy import Eq, Expr, Mul, cancel, factor, sqrt
 from sympy import ImmutableMatrix as Matrix
@@ -24,30 +25,30 @@ class WallVectors:
     direction: Matrix
     D: Matrix
 
-    @property
+    @cached_property
     def steepness(self) -> Expr:
         return sqrt(self.g.dot(self.g))
 
-    @property
+    @cached_property
     def n(self) -> Matrix:
         """The inward unit normal."""
         return self.g / self.steepness
 
-    @property
+    @cached_property
     def r(self) -> Matrix:
         """The push, with r·n = 1."""
         return self.direction * self.steepness
 
-    @property
+    @cached_property
     def alpha(self) -> Expr:
         return self.g.dot(self.D * self.g) / self.g.dot(self.g)
 
-    @property
+    @cached_property
     def slip(self) -> Matrix:
         """αr - Dn, which lies along the wall, and is the balance law's term on it."""
         return self.alpha * self.r - self.D * self.n
 
-    @property
+    @cached_property
     def on_wall(self) -> tuple[Boolean, ...]:
         return (Eq(self.level, 0, evaluate=False), self.g.dot(self.g) > 0)
 

@@ -19,7 +19,8 @@ Outcome = TypeVar("Outcome")
 
 MOST_CASES = 300
 PROOF_SECONDS = 20
-_MOST_FUNCTIONS = 40  # Distinct roots, exponentials and other functions in one proof.
+_MOST_FUNCTIONS = 32  # Distinct roots, exponentials and other functions in one proof.
+_SPARE = 20
 
 
 class Case:
@@ -90,7 +91,9 @@ class Case:
         return False
 
     def _algebra(self, path: Mapping[Symbol, Expr]) -> Algebra:
-        if (key := Tuple(*path.items())) not in self._algebras:
-            given = self.conditions, self.symbols + _MOST_FUNCTIONS
+        """An earlier algebra knows many values already, and serves while it has variables left."""
+        earlier = self._algebras.get(key := Tuple(*path.items()))
+        if earlier is None or earlier.unused < _MOST_FUNCTIONS:
+            given = self.conditions, self.symbols + _MOST_FUNCTIONS + _SPARE
             self._algebras[key] = Limits(*given, path) if path else Algebra(*given)
         return self._algebras[key]

@@ -35,12 +35,15 @@ class Judgement:
         Why some could be neither proved nor tested.
     undefined
         The borders between cases on which the formula divides by zero.
+    place
+        What sets apart the case in which an equation fails.
     """
 
     names: list[str] = field(default_factory=list)
     trials: dict[str, list[Trial]] = field(default_factory=dict)
     unsettled: list[str] = field(default_factory=list)
     undefined: list[Boolean] = field(default_factory=list)
+    place: tuple[Boolean, ...] = ()
 
     @property
     def fault(self) -> tuple[str, Sample] | None:
@@ -69,7 +72,8 @@ class Judgement:
         name = self.fault[0]
         is_alone = name == self.names[-1] and len(self.names) > 1 and not self.unsettled
         text = f"it meets every equation but {name}" if is_alone else f"it breaks {name}"
-        samples = [sample for trial in self.trials[name] for sample in trial.samples]
+        text += f" where {' and '.join(map(_text, self.place))}" if self.place else ""
+        samples = self.trials[name][-1].samples
         pairs = [pair for x in samples for pair in zip(x.left, x.right, strict=True) if any(pair)]
         ratios = {mpmath.nstr(mpmath.mpmathify(a / b), 5) if b else "" for a, b in pairs}
         if (
@@ -137,10 +141,15 @@ def judge(
             continue
         found.trials.setdefault(equation.name, []).append(trial)
         if trial.counterexample:
+            found.place = case.conditions[len(whole.conditions) :]
             break
     if not by_name and not found.unsettled:
         found.unsettled.append("it has no value")
     return found
+
+
+def _text(condition: Boolean) -> str:
+    return f"{condition.lhs} {condition.rel_op[0]} {condition.rhs}"
 
 
 def _sample(equation: Requirement, case: Case) -> Trial:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 from sympy import Dummy, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
@@ -109,11 +109,14 @@ class Limits(Algebra):
 
     def _by_exponent(self, p: fmpq_mpoly) -> list[tuple[Quotient, fmpq_mpoly]]:
         """p as a sum of exp(exponent)·factor, with no changing exponential left in a factor."""
-        fast = sorted(self._changing & set(self.exponents))
-        groups: dict[tuple[int, ...], dict] = {}
+        if not (fast := sorted(self._changing & set(self.exponents) & variables_in(p))):
+            return [] if p.is_zero() else [(self.zero, p)]
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
         for powers, k in p.terms():
-            slow = tuple(0 if i in fast else n for i, n in enumerate(powers))
-            groups.setdefault(tuple(int(powers[i]) for i in fast), {})[slow] = k
+            slow = list(powers)
+            for i in fast:
+                slow[i] = 0
+            groups.setdefault(tuple(int(powers[i]) for i in fast), {})[tuple(slow)] = k
         return [
             (
                 self.sum(

@@ -36,8 +36,12 @@ class Quotients:
     def number(self, p: int, q: int = 1) -> Quotient:
         return Quotient(self.ring.constant(fmpq(p, q)), self.ring.constant(1))
 
+    @property
+    def unused(self) -> int:
+        return int(self.ring.nvars()) - len(self._meanings)
+
     def new_variable(self, meaning: Callable[[], Expr]) -> int:
-        if (index := self.ring.nvars() - 1 - len(self._meanings)) < 0:
+        if (index := self.unused - 1) < 0:
             raise Unprovable
         self._meanings[index] = meaning
         return index
@@ -65,6 +69,9 @@ class Quotients:
     def sum(self, terms: Iterable[Quotient]) -> Quotient:
         top, bottom = self.zero
         for term in terms:
+            if term.bottom == bottom:
+                top = top + term.top
+                continue
             common = bottom.gcd(term.bottom)
             mine, theirs = bottom / common, term.bottom / common
             top, bottom = _times(top, theirs) + _times(term.top, mine), _times(bottom, theirs)

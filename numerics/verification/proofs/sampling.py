@@ -42,7 +42,10 @@ def sample_identity(identity: Identity, conditions: tuple[Boolean, ...]) -> Tria
     """Compare the sides at seeded points of every case. Unsettled if some case gave no value."""
     left, right = (Matrix(side) for side in zip(*identity.sides, strict=True))
     both = Tuple(left, right, *identity.path.values())
-    relevant = [*_linked(conditions, Tuple(both, *identity.where).free_symbols), *identity.where]
+    relevant = [
+        *linked_conditions(conditions, Tuple(both, *identity.where).free_symbols),
+        *identity.where,
+    ]
     if identity.path:
         left, right = left.xreplace(identity.path), right.xreplace(identity.path)
     try:
@@ -60,11 +63,11 @@ def sample_identity(identity: Identity, conditions: tuple[Boolean, ...]) -> Tria
     return trial
 
 
-def _linked(conditions: tuple[Boolean, ...], symbols: set[Symbol]) -> list[Boolean]:
+def linked_conditions(conditions: tuple[Boolean, ...], symbols: set[Symbol]) -> list[Boolean]:
     """The conditions that bear on the symbols, directly or through each other."""
     found = [x for x in conditions if x.free_symbols & symbols]
     reached = symbols.union(*(x.free_symbols for x in found))
-    return found if reached == symbols else _linked(conditions, reached)
+    return found if reached == symbols else linked_conditions(conditions, reached)
 
 
 def _sample_closed_forms(pair: Pair) -> Trial:
@@ -128,6 +131,8 @@ def sample_quadrature(integral: Quadrature, conditions: tuple[Boolean, ...]) -> 
         errors.append(10 * max(error, 1e-12))
         agree = abs(value - integral.expected) <= errors[-1]
         samples.append(Sample(point, [value], [integral.expected], agree))
+        if not agree:
+            break
     if not samples:
         raise failure
     return Trial(samples, int(-log10(max(errors))))

@@ -80,7 +80,7 @@ def formula_checks(number: str, claim: Expr, seed: int = 0) -> list[Check]:
 
 def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
     """On the five curves, and on the user's own dimer if the paper's conditions hold for it."""
-    dimers = figure_dimers()
+    dimers = list(figure_dimers())
     _, w_0, F_w = across(own)
     if w_0 > 0 > F_w and own not in dimers:
         dimers.append(own)
@@ -90,7 +90,7 @@ def talbot_checks(claims: Claims, own: Problem) -> list[Check]:
         for dimer in dimers
     ]
     check = talbot_check(
-        "A14", cases, f"A13 inverted, against A14, on {len(dimers)} parameter sets"
+        "A14", cases, f"A13 inverted, against A14, on {len(dimers)} parameter sets", "mpmath"
     )
     return [replace(check, id="A13"), check]
 
