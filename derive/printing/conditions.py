@@ -1,5 +1,7 @@
 """Conditions and lists of cases, in the form that one would write by hand."""
 
+from functools import lru_cache
+
 from sympy import (
     Add,
     Basic,
@@ -27,6 +29,7 @@ _SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">":
 _MOST_OPERATIONS = 12  # A longer product is not multiplied out.
 
 
+@lru_cache(maxsize=1024)
 def simplest_relation(relation: Relational, system: System | None = None) -> Relational:
     """An equivalent of a comparison with zero: -(k - 1)(k + 1) > 0 becomes k² < 1.
 

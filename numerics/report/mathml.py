@@ -48,5 +48,9 @@ def _serialise(node: Element) -> str:
         and "minsize" not in attributes
     ):
         attributes["stretchy"] = "false"
+    if node.tag == "mo" and text and text in "()[]":
+        attributes |= {"lspace": "0", "rspace": "0"}
+    if node.tag == "mi" and len(text) > 1:
+        attributes["class"] = "word"  # Or a cos x would read acos x.
     written = "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())
     return f"<{node.tag}{written}>{escape(text)}{''.join(map(_serialise, node))}</{node.tag}>"

@@ -8,6 +8,7 @@ from hashlib import sha256
 from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from sympy import count_ops
 
 from derive.formula import Equation
 from derive.model.predicates import is_dimer
@@ -31,6 +32,7 @@ from numerics.report.transport import Transport
 from numerics.verification.report import Report
 from numerics.verification.table import Row, cell, routes
 
+_MOST_OPERATIONS = 800  # Of a result whose SymPy is there to be copied.
 _MOST_ROWS = 8  # Of an equation, before it is unfolded.
 
 
@@ -118,6 +120,8 @@ def _typeset_result(
     rows = rows if len(rows) <= _MOST_ROWS else [*rows[:_MOST_ROWS], r"&\cdots"]
     topic = steps[-1].topic
     shorthands = [x for x in definitions(result.formula) if not x.lhs.tex]
+    size = count_ops([result.formula.value, *(x.rhs for x in definitions(result.formula))])
+    languages = ("LaTeX", "SymPy") if size <= _MOST_OPERATIONS else ("LaTeX",)
     return TypesetResult(
         rows=[*rows[:-1], rows[-1].rstrip(".,")],
         notes=result.notes,
@@ -125,5 +129,5 @@ def _typeset_result(
         passages=[passages[step] for step in steps if step.topic == topic],
         shorthands=break_lines(shorthands, tex, SCREEN, ".") if shorthands else [],
         conditions=stated_conditions(result.formula, result.problem),
-        code={"LaTeX": result.export("latex"), "SymPy": result.export("sympy")},
+        code={language: result.export(language.lower()) for language in languages},
     )
