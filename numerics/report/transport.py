@@ -86,7 +86,7 @@ def _with_push(problem: Problem, push: str, digits: int | None) -> Transport:
 def _transport(problem: Problem, push: str, digits: int | None) -> Transport:
     """From the formulas where there are any, and else by finite elements to `digits`."""
     tex, names = Printer(Notation(problem, macros=False)), ("velocity", "effective_diffusion")
-    derived = [name for name in ("reflection", *names) if name in problem.results]
+    derived = [name for name in problem.results if name in ("reflection", *names)]
     quantities = {name: _from_formula(problem.result(name), tex) for name in derived}
     if (missing := [name for name in names if name not in derived]) and digits:
         lack = f"A formula would need {unmet_needs(problem, missing[0])}."

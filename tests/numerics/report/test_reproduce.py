@@ -111,6 +111,13 @@ def test_figure_1_agrees_with_its_theory(paper):
     assert np.abs((simulated - theory) / error).max() < 5.03
 
 
+def test_the_report_opens_with_the_answer(browser, paper):
+    page, _ = opened(browser, paper[0] / "report.html")
+    assert page.locator("h2").all_inner_texts()[:2] == ["It moves", "What was checked"]
+    assert "0.066667" in page.locator("#answer").text_content()
+    assert page.locator("th[scope=col]").all_inner_texts() == ["conormal (this problem)", "normal"]
+
+
 def test_the_report_works_offline_and_on_a_phone(browser, paper):
     page, events = opened(browser, paper[0] / "report.html")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -133,6 +140,7 @@ def test_users_names_and_formulas_stay_text(browser, tmp_path):
     page, events = opened(browser, out / "report.html")
     assert "<b>bold & <script>" in page.locator("h1").inner_text()
     assert "onerror" in page.locator("#row-v_B summary").text_content()
+    assert "warning: the LaTeX for g is set as plain text" in done.stderr
     assert page.locator("img, h1 b, [href^=http]").count() == 0
     assert page.locator("script").count() == 1
     assert events == []
