@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from sympy import Abs, Add, Dummy, Expr, S, Symbol
 from sympy import ImmutableMatrix as Matrix
 
+from derive.fast_algebra import derivative
+
 
 def gradient(f: Expr, x: Sequence[Symbol]) -> Matrix:
     if f.has(Abs):
         return real_gradient(f, x)
     present = f.free_symbols
-    return Matrix([f.diff(x_i) if x_i in present else S.Zero for x_i in x])
+    return Matrix([derivative(f, x_i) if x_i in present else S.Zero for x_i in x])
 
 
 def real_gradient(f: Expr, x: Sequence[Symbol]) -> Matrix:
@@ -21,4 +23,4 @@ def real_gradient(f: Expr, x: Sequence[Symbol]) -> Matrix:
 
 
 def divergence(J: Matrix, x: Sequence[Symbol]) -> Expr:
-    return Add(*(J_i.diff(x_i) for J_i, x_i in zip(J, x, strict=True)))
+    return Add(*(derivative(J_i, x_i) for J_i, x_i in zip(J, x, strict=True)))

@@ -143,7 +143,8 @@ def wall_densities() -> Kernels:
         "Expanding the denominator gives one image of the start for each number $n$ of round trips "
         "between the walls, and each image inverts by the pairs for erfc. The residues of the "
         "transform give the same function as a sum over the eigenfunctions of the equation. "
-        "Each sum holds at any time, and we write it where it converges fast:",
+        "Each sum holds at any time, and we write it where it converges fast. Of the cases, "
+        "the first that applies is meant:",
         (c[0], formulas[c[0]]),
         check=_against_eigenfunctions,
     )
