@@ -31,7 +31,7 @@ def digits_test(entries: Iterable[Expr], assignments: Shorthands) -> tuple[Short
             watched.add(x)
     tests = [
         Le(_size(x, watched, sizes), _MOST_CANCELLATION * Abs(x, evaluate=False), evaluate=False)
-        for x in entries
+        for x in dict.fromkeys(entries)
         if _can_cancel(x, watched, sizes)
     ]
     test = And(*tests, evaluate=False) if tests else true

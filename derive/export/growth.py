@@ -28,6 +28,8 @@ def merge_exponentials(formula: Expr, shorthands: Mapping[Symbol, Expr]) -> Expr
     """Give one exponential to each product that has some in a divisor or in `shorthands`."""
 
     def merge(whole: Mul) -> Expr:
+        if sum(f.has(exp, expm1, erfc, *shorthands) for f in whole.args) < 2:
+            return whole
         factors = {f: _cases(f, shorthands) for f in whole.args}
         growing = [f for f, cases in factors.items() if any(x.exponent != 0 for x in cases)]
         is_hidden = any(f in shorthands or (f.is_Pow and f.exp.is_negative) for f in growing)
@@ -45,6 +47,8 @@ def _cases(f: Expr, shorthands: Mapping[Symbol, Expr], is_divisor: bool = False)
     def parts(g: Expr) -> list[_Case]:
         return _cases(g, shorthands, is_divisor)
 
+    if not f.has(exp, expm1, erfc, *shorthands):
+        return [_Case(f)]
     if f in shorthands:
         cases = parts(shorthands[f])
         return cases if any(x.exponent != 0 for x in cases) else [_Case(f)]
@@ -58,12 +62,13 @@ def _cases(f: Expr, shorthands: Mapping[Symbol, Expr], is_divisor: bool = False)
         cases = _cases(f.base, shorthands, is_divisor != bool(f.exp < 0))
         return [_Case(x.modest**f.exp, x.exponent * f.exp, x.test) for x in cases]
     if isinstance(f, Mul):
-        return _multiply(list(map(parts, f.args)))
+        cases = _multiply(list(map(parts, f.args)))
+        return cases if len(cases) <= _MOST_CASES else [_Case(f)]
     if isinstance(f, Piecewise) and f.args[-1].cond is true:
         return [x._replace(test=test & x.test) for value, test in f.args for x in parts(value)]
-    if isinstance(f, Add) and all(len(cases) == 1 for cases in map(parts, f.args)):
-        terms = [parts(term)[0] for term in f.args]
-        if not any(x.modest.has(erfc) for x in terms):
+    if isinstance(f, Add):
+        terms = [case for term in f.args for case in parts(term)]
+        if len(terms) == len(f.args) and not any(x.modest.has(erfc) for x in terms):
             largest = Max(*{x.exponent for x in terms}, evaluate=False)
             return [_Case(Add(*(x.modest * exp(x.exponent - largest) for x in terms)), largest)]
     return [_Case(f)]

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from sympy import Expr, I, Integral, Piecewise, Symbol, Tuple, cse, numbered_symbols, true
+from sympy import Expr, I, Integral, Piecewise, Sum, Symbol, Tuple, cse, numbered_symbols, true
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derive.export.cancellation import digits_test
 from derive.export.functions import erfcx, without_own_functions
 from derive.export.integrals import Integrals, Integrand, inline_bound_shorthands
+from derive.export.series import with_series
 from derive.export.tails import round_constants, stabilise, steps_as_cases
 from derive.export.ties import Ties
 from derive.formula import Formula
@@ -37,7 +38,8 @@ class Program:
     entries, entry_tests
         Row by row. An entry whose test fails has no value.
     is_stable
-        Whether its derivation wrote it for doubles, so that nothing need watch its digits.
+        Whether its derivation wrote it for doubles, so that nothing need watch its digits. One that
+        is cut from infinite sums is still watched.
     exact_entries, exact_shorthands
         The same function with nothing rewritten or rounded, for evaluation with many digits.
     """
@@ -77,6 +79,9 @@ def program_of(name: str, formula: Formula, system: System | None = None) -> Pro
     exact_entries, exact_shorthands = _entries_and_shorthands(exact, safe, ties)
     parts, shorthands = _entries_and_shorthands(rewritten, safe, ties)
 
+    if not formula.for_doubles:
+        parts, shorthands = _with_series(parts, shorthands)
+
     checks = Tuple(*tests.values(), *ties.warnings.values(), *applies)
     rewriter = _Rewriter(shorthands, merges=not formula.for_doubles)
     for symbol, value in shorthands_in(Tuple(*parts, *tests, checks), shorthands).items():
@@ -100,7 +105,8 @@ def program_of(name: str, formula: Formula, system: System | None = None) -> Pro
         entries=tuple(parts),
         entry_tests=tuple(applies),
         shape=formula.shape,
-        is_stable=formula.for_doubles is not None and not integrands,
+        is_stable=formula.for_doubles is not None
+        and not Tuple(*exact_shorthands.values()).has(Sum),
         exact_entries=tuple(exact_entries),
         exact_shorthands=shorthands_in(Tuple(*exact_entries), exact_shorthands),
     )
@@ -110,11 +116,15 @@ def with_digits_test(program: Program) -> Program:
     """The program with the further requirement ENOUGH_DIGITS, if its terms can cancel."""
     if program.is_stable or program.integrands or s in program.arguments:
         return program
-    sizes, test = digits_test(program.entries, program.assignments)
+    distinct = enumerate(dict.fromkeys(x for x in program.entries if not x.is_Atom), 1)
+    names = {entry: InternalSymbol(f"entry{i}") for i, entry in distinct}
+    parts = tuple(names.get(entry, entry) for entry in program.entries)
+    assignments = program.assignments | {name: entry for entry, name in names.items()}
+    sizes, test = digits_test(parts, assignments)
     if test is true or any(applies is not true for applies in program.entry_tests):
         return program
-    assignments, tests = {**program.assignments, **sizes}, {**program.tests, ENOUGH_DIGITS: test}
-    return replace(program, assignments=assignments, tests=tests)
+    tests = program.tests | {ENOUGH_DIGITS: test}
+    return replace(program, assignments={**assignments, **sizes}, tests=tests, entries=parts)
 
 
 class _Rewriter:
@@ -159,6 +169,14 @@ class _Rewriter:
 def _without_steps(formula: Formula) -> Formula:
     shorthands = {x: steps_as_cases(value) for x, value in formula.shorthands.items()}
     return replace(formula, value=steps_as_cases(formula.value), shorthands=shorthands)
+
+
+def _with_series(parts: list[Expr], shorthands: Shorthands) -> tuple[list[Expr], Shorthands]:
+    replaced = {}
+    for entry in dict.fromkeys(parts):
+        replaced[entry], more = with_series(entry, shorthands)
+        shorthands = {**shorthands, **more}
+    return [replaced[entry] for entry in parts], shorthands
 
 
 def _test_of(condition: Boolean, system: System, ties: Ties) -> Boolean:

@@ -7,7 +7,7 @@ from itertools import starmap
 from keyword import iskeyword
 
 import sympy
-from sympy import Basic, Function, Integral, Max, Min, Piecewise, Sum, Symbol, Tuple
+from sympy import Add, Basic, Function, Integral, Max, Min, Mul, Piecewise, Sum, Symbol, Tuple
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.str import StrPrinter
 
@@ -25,6 +25,18 @@ _BUILT_IN = re.compile("[CDEIKNO]|[A-Z]([a-z]|[A-Z]+[a-z]{2})[a-zA-Z]*|GCD|LCM|U
 
 class _SymPy(StrPrinter):
     """SymPy reads gamma, S or N as its own objects, so such names are spelled out as symbols."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.printed: dict[Basic, str] = {}
+
+    def _print(self, expr: Basic, **settings: bool) -> str:
+        # With its shorthands written out, a formula repeats its parts many times.
+        if settings or not isinstance(expr, Add | Mul):
+            return super()._print(expr, **settings)
+        if expr not in self.printed:
+            self.printed[expr] = super()._print(expr)
+        return self.printed[expr]
 
     def _print_Symbol(self, x: Symbol) -> str:
         taken = iskeyword(x.name) or x.name in sympy.__all__ or hasattr(builtins, x.name)

@@ -12,6 +12,7 @@ from sympy import (
     I,
     Mul,
     Piecewise,
+    RootSum,
     S,
     Symbol,
     cancel,
@@ -40,10 +41,14 @@ def stabilise(
 
     The exponentials in the given `shorthands` are merged with those that they are multiplied by.
     """
-    formula = _without_differences(formula)
+    formula = _without_differences(formula.replace(lambda x: isinstance(x, RootSum), _over_roots))
     if formula.has(exp, expm1, *(shorthands or ())) and not formula.has(I, *complex_symbols):
         used = shorthands_in(formula, shorthands or {})
-        formula = merge_exponentials(formula, {x: _without_differences(used[x]) for x in used})
+        growing: dict[Symbol, Expr] = {}
+        for x, value in used.items():
+            if value.has(exp, erfc, *growing):
+                growing[x] = _without_differences(value)
+        formula = merge_exponentials(formula, growing)
     gaussians = [f.args[0] for f in formula.atoms(exp)]
     scaled = {
         x: _scale_error_function(x, gaussians, complex_symbols)
@@ -102,6 +107,10 @@ def _as_double(constant: Expr) -> Expr | None:
             return None
         parts.append(S.Zero if vanishes else Float(part, 17))
     return parts[0] + I * parts[1]
+
+
+def _over_roots(total: RootSum) -> Expr:
+    return Add(*map(total.fun, total.poly.nroots(n=30, maxsteps=500)))
 
 
 def _without_differences(formula: Expr) -> Expr:

@@ -162,7 +162,7 @@ class ArrayFunction:
                 value, doubtful = np.where(applies, value, np.nan), doubtful & applies
             if doubtful.any():
                 value = self._recompute(formula, arguments, value, doubtful)
-            if self._has_i and (abs(value.imag) <= 1e-12 * abs(value.real) + 1e-280).all():
+            if self._has_i and (abs(value.imag) <= 1e-10 * abs(value.real) + 1e-280).all():
                 value = value.real if not any(map(np.iscomplexobj, arguments)) else value
             entries.append(value)
         return entries

@@ -1,4 +1,4 @@
-"""The local time L and the spread U in a form that double precision can evaluate.
+"""The kernels L, U and C of the moments, in a form that double precision can evaluate.
 
 The closed forms divide by F_w, and long after the front has reached the wall they are sums of huge
 terms that all but cancel. In units of σ = 2√(αt) they depend on the start z and the displacement f
@@ -24,6 +24,7 @@ from sympy import (
     Poly,
     Rational,
     S,
+    Symbol,
     count_ops,
     denom,
     erfc,
@@ -34,9 +35,10 @@ from sympy import (
     sqrt,
 )
 
-from derive.derivations.half_space.distance import L, M, U, local_time, spread
+from derive.derivations.half_space.distance import C, L, M, U, local_time, spread
 from derive.derivations.half_space.half_line import F_w, alpha, w_0
-from derive.export.tails import erfcx
+from derive.derivations.half_space.weighted import cross_covariance
+from derive.export.functions import erfcx
 from derive.formula import Formula
 from derive.shorthands import Shorthands, expand_shorthands, substitute
 from derive.symbols import InternalSymbol, t
@@ -44,15 +46,30 @@ from derive.symbols import InternalSymbol, t
 sigma = InternalSymbol("sigma", positive=True)
 z, f, a = (InternalSymbol(name, real=True) for name in ("z", "f", "front"))
 gauss, tail, direct, image = map(InternalSymbol, ("gauss", "tail", "direct", "image"))
+mirror, behind = InternalSymbol("mirror"), InternalSymbol("behind")
 LATE = a < -1
+_FRONT = {
+    sigma: 2 * sqrt(alpha) * sqrt(t),
+    z: w_0 / sigma,
+    f: F_w * t / sigma,
+    a: (w_0 + F_w * t) / sigma,
+    gauss: exp(-(a**2)),
+    tail: gauss * erfcx(Abs(a)),
+    direct: Piecewise((tail, a > 0), (2 - tail, True)),
+    mirror: gauss * erfcx(Abs(z - f)),
+    image: Piecewise((mirror, z > f), (2 * exp(-F_w * w_0 / alpha) - mirror, True)),
+    behind: Piecewise((tail, a < 0), (2 - tail, True)),
+}
 
 # The closed forms lose 1/f² of their accuracy, and the series leaves out (2f)⁷ of it.
 _WEAK, _ORDER = Rational(1, 100), 6
+# The survival probability loses (1 + |f|)/z, and its series leaves out (4z(1 + |f|))⁸/9!.
+_NEAR = Rational(1, 30)
 
 
 @dataclass(frozen=True)
 class Moments:
-    """`rest` is L or U less its `bulk` where LATE holds, and all of it elsewhere."""
+    """Each kernel is its `bulk` plus its `rest` where LATE holds, and its `rest` elsewhere."""
 
     assignments: dict[InternalSymbol, Expr]
     bulk: dict[InternalSymbol, Expr]
@@ -60,74 +77,77 @@ class Moments:
 
 
 def for_doubles(formula: Formula) -> Formula:
-    """The formula with L and U replaced by their forms for double precision."""
+    """The formula with L, U and C replaced by their forms for double precision."""
     value = L if formula.symbol == L else formula.value
-    if not value.has(L, U):
+    if not value.has(L, U, C):
         return formula
-    shorthands = {x: meaning for x, meaning in formula.shorthands.items() if x not in (L, M, U)}
-    rewrite = partial(_by_regime, shorthands=shorthands)
+    shorthands = {x: meaning for x, meaning in formula.shorthands.items() if x not in (L, M, U, C)}
+    rewrite = partial(_rewrite_entry, shorthands=shorthands)
+    assignments = moments(value.has(C)).assignments
     value = value.applyfunc(rewrite) if value.is_Matrix else rewrite(value)
-    return replace(formula, value=value, shorthands=shorthands | moments().assignments)
+    return replace(formula, value=value, shorthands=shorthands | assignments)
+
+
+def survival_for_doubles(formula: Formula) -> Formula:
+    """The survival probability, with a series in z for a start so near that its terms cancel."""
+    closed, integrals = _in_front_units(formula.value), _repeated_integrals(-a, behind)
+    series = Add(*((-4 * z) ** n * i_n for n, i_n in enumerate([behind, *integrals])))
+    near = expand(closed.subs(image, series))
+    value = Piecewise((near, z * (1 + Abs(f)) < _NEAR), (closed, True))
+    return replace(formula, value=value, shorthands={**formula.shorthands, **_FRONT, **integrals})
 
 
 @cache
-def moments() -> Moments:
-    local, integral = (_scaled(k.args[-1].expr) for k in (local_time().formula, spread()[0][M]))
-    square = spread()[0][U].coeff(L, 2)
-    linear = _scaled(spread()[0][U] - square * L**2).subs({L: local, M: integral})
-    integrals, series = _series()
-    L_rest, U_rest, mirror = (
-        InternalSymbol("L_rest"),
-        InternalSymbol("U_rest"),
-        InternalSymbol("mirror"),
+def moments(with_slip: bool) -> Moments:
+    """The kernels in their three regimes. Only a push with slip needs C."""
+    local, integral = (
+        _in_front_units(k.args[-1].expr) for k in (local_time().formula, spread()[0][M])
     )
+    square = spread()[0][U].coeff(L, 2)
+    linear = _in_front_units(spread()[0][U] - square * L**2).subs({L: local, M: integral})
+    integrals, series = _weak_drift_series()
+    L_rest, U_rest, C_rest = map(InternalSymbol, ("L_rest", "U_rest", "C_rest"))
 
     def bulk(kernel: Expr) -> Expr:
         return kernel.subs({direct: 2, gauss: 0, image: 0})
 
     def by_regime(kernel: Expr) -> Expr:
-        late = _by_function(kernel.subs(direct, 2 - tail) - bulk(kernel))
+        late = _collect_functions(kernel.subs(direct, 2 - tail) - bulk(kernel))
         weak = expand(kernel.subs(z, a - f).subs(series))
         weak = Add(*(factor(weak.coeff(f, n)) * f**n for n in range(-2, _ORDER + 1)))
-        return Piecewise((late, LATE), (weak, Abs(f) < _WEAK), (_by_function(kernel), True))
+        return Piecewise((late, LATE), (weak, Abs(f) < _WEAK), (_collect_functions(kernel), True))
 
-    twice_bulk = Piecewise((2 * _by_function(bulk(local)), LATE), (0, True))
+    twice_bulk = Piecewise((2 * _collect_functions(bulk(local)), LATE), (0, True))
     assignments = {
-        sigma: 2 * sqrt(alpha) * sqrt(t),
-        z: w_0 / sigma,
-        f: F_w * t / sigma,
-        a: (w_0 + F_w * t) / sigma,
-        gauss: exp(-(a**2)),
-        tail: gauss * erfcx(Abs(a)),
-        direct: Piecewise((tail, a > 0), (2 - tail, True)),
-        mirror: gauss * erfcx(Abs(z - f)),
-        image: Piecewise((mirror, z > f), (2 * exp(-F_w * w_0 / alpha) - mirror, True)),
+        **_FRONT,
         **integrals,
         L_rest: by_regime(local),
         U_rest: by_regime(linear) + square * L_rest * (L_rest + twice_bulk),
     }
     units = [(z, w_0 / sigma), (f, F_w * t / sigma), (sigma, assignments[sigma])]
     bulks = {L: sigma * bulk(local), U: sigma**2 * bulk(linear + square * local**2)}
-    return Moments(
-        assignments,
-        {kernel: expand(value.subs(units)) for kernel, value in bulks.items()},
-        {L: sigma * L_rest, U: sigma**2 * U_rest},
-    )
+    rests = {L: sigma * L_rest, U: sigma**2 * U_rest}
+    if with_slip:
+        cross = _in_front_units(cross_covariance().formula.args[-1].expr)
+        assignments[C_rest] = by_regime(cross)
+        bulks[C], rests[C] = sigma**2 * bulk(cross), sigma**2 * C_rest
+    return Moments(assignments, {x: expand(k.subs(units)) for x, k in bulks.items()}, rests)
 
 
-def _scaled(formula: Expr) -> Expr:
+def _in_front_units(formula: Expr) -> Expr:
     """In units of σ and t, with `direct` for erfc(z + f) and `image` for e^(-4zf) erfc(z - f)."""
     formula, weight = substitute(formula, {alpha: Rational(1, 4), t: 1, w_0: z, F_w: f}), Dummy()
     names = {
         (exp, expand(-((z + f) ** 2))): gauss,
         (exp, -4 * z * f): weight,
         (erfc, z + f): direct,
+        (erfc, -z - f): behind,
         (erfc, z - f): image / weight,
     }
     return formula.xreplace({x: names[x.func, expand(x.args[0])] for x in formula.atoms(exp, erfc)})
 
 
-def _by_function(kernel: Expr) -> Expr:
+def _collect_functions(kernel: Expr) -> Expr:
     """Each function with its coefficient in z or in a, whichever is shorter and cancels less."""
     terms = Poly(expand(kernel), gauss, tail, direct, image).as_dict()
     total = []
@@ -139,23 +159,26 @@ def _by_function(kernel: Expr) -> Expr:
     return Add(*total)
 
 
-def _series() -> tuple[dict[InternalSymbol, Expr], dict[InternalSymbol, Expr]]:
-    """The repeated integrals iⁿerfc(a) by their recurrence, and the functions in terms of them."""
-    i = [
-        2 * gauss / sqrt(pi),
-        direct,
-        *(InternalSymbol(f"ierfc_{n}") for n in range(1, _ORDER + 3)),
-    ]
-    integrals = {i[n + 1]: (i[n - 1] - 2 * a * i[n]) / (2 * n) for n in range(1, _ORDER + 3)}
+def _weak_drift_series() -> tuple[dict[InternalSymbol, Expr], dict[InternalSymbol, Expr]]:
+    """The repeated integrals iⁿerfc(a), and `image` and `gauss` in terms of them."""
+    integrals = _repeated_integrals(a, direct)
+    i = [direct, *integrals]
     return integrals, {
-        image: Add(*((4 * f) ** n * i_n for n, i_n in enumerate(i[1:]))),
-        gauss: sqrt(pi) * (i[2] + a * direct),
+        image: Add(*((4 * f) ** n * i_n for n, i_n in enumerate(i))),
+        gauss: sqrt(pi) * (i[1] + a * direct),
     }
 
 
-def _by_regime(entry: Expr, shorthands: Shorthands) -> Expr:
+def _repeated_integrals(x: Expr, erfc_x: Symbol) -> dict[InternalSymbol, Expr]:
+    """iⁿerfc(x) for n ≥ 1 by their recurrence, where x is ±a."""
+    names = [InternalSymbol(f"ierfc_{n}") for n in range(1, _ORDER + 3)]
+    i = [2 * gauss / sqrt(pi), erfc_x, *names]
+    return {name: (i[n - 1] - 2 * x * i[n]) / (2 * n) for n, name in enumerate(names, 1)}
+
+
+def _rewrite_entry(entry: Expr, shorthands: Shorthands) -> Expr:
     """An entry that is linear in the kernels, with what cancels at late times cancelled."""
-    kernels = moments()
+    kernels = moments(entry.has(C))
     weights = {kernel: entry.diff(kernel) for kernel in kernels.rest if entry.has(kernel)}
     free = entry.xreplace(dict.fromkeys(weights, S.Zero))
     rest = sum(weight * kernels.rest[kernel] for kernel, weight in weights.items())

@@ -6,6 +6,7 @@ from itertools import chain, count
 
 from sympy import Expr, Piecewise, S, Symbol, latex
 
+from derive.derivations.half_space.doubles import survival_for_doubles
 from derive.derivations.half_space.half_line import F_w, alpha, in_root, in_s, inverse, w_0
 from derive.derivations.half_space.in_time import result_in_time, wall_density
 from derive.derivations.half_space.weighted import passage
@@ -43,15 +44,15 @@ def survival(system: System) -> Result:
             formula.subs(w_0, 0),
         ],
     )
-    return result_in_time(
+    result = result_in_time(
         "survival",
         wall_density(system),
         (symbol, formula),
         (*passage().steps, *steps),
         initial=Piecewise((1, w_0 > 0), (0, True)),
         transform=(1 - in_s(passage().arrival)) / s,
-        is_stable=False,
     )
+    return replace(result, formula=replace(result.formula, for_doubles=survival_for_doubles))
 
 
 @lru_cache(maxsize=32)
@@ -79,7 +80,6 @@ def local_time_density(system: System) -> Result:
         (*passage().steps, *steps),
         initial=S.Zero,
         support=level,
-        is_stable=False,
     )
     note = f"The value of the local time is called {level} here, as the problem has its own l."
     return result if level.name == "l" else replace(result, notes=(note,))

@@ -117,7 +117,6 @@ def covariance(system: System) -> Result:
         initial=0 * growth,
         definitions=definitions,
         axes=2,
-        is_stable=slip.is_zero_matrix,
     )
 
 

@@ -14,7 +14,8 @@ from derive.derivations.balance import opening_steps
 from derive.derivations.half_space.half_line import F_w, alpha, w, w_0
 from derive.derivations.no_flux import conormal, generator
 from derive.derivations.slab import interval
-from derive.derivations.slab.interval import C_other, C_same, Kernels, L, M, c, c_hat
+from derive.derivations.slab.doubles import for_doubles
+from derive.derivations.slab.interval import C_other, C_same, Kernels, L, M, U, c, c_hat
 from derive.derivations.slab.series import h
 from derive.formula import Formula
 from derive.model.system import System
@@ -22,8 +23,6 @@ from derive.results.result import Result
 from derive.results.step import Step, Steps
 from derive.shorthands import Shorthands, drop_excluded_cases
 from derive.symbols import InternalSymbol, s, t
-
-U = InternalSymbol("U", "U(t)")
 
 
 @dataclass(frozen=True)
@@ -202,5 +201,5 @@ def _result_in_time(
         shorthands |= {x: drop_excluded_cases(f, shorthands) for x, f in each.formulas.items()}
         steps += each.steps
     special = ((drop_excluded_cases(initial, shorthands), Eq(t, 0)),)
-    formula = Formula(*equation, shorthands, (t > 0,), transform, special, axes)
+    formula = Formula(*equation, shorthands, (t > 0,), transform, special, axes, for_doubles)
     return Result(name, before.problem, formula, tuple(steps))

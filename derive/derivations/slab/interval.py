@@ -31,6 +31,9 @@ def _for_both_walls(letter: str, first: str = "1", second: str = "2") -> tuple[I
 c, L, M = _for_both_walls("c"), _for_both_walls("L"), _for_both_walls("M")
 c_hat = tuple(InternalSymbol(f"c_hat_{j}", rf"\hat c_{{{j}}}(s)") for j in (1, 2))
 C_same, C_other = _for_both_walls("C", "11", "22"), _for_both_walls("C", "12", "21")
+U = InternalSymbol("U", "U(t)")
+# Each kernel, and whether it is the mirror image of the one before it.
+KERNELS = {x: j == 1 for pair in (c, L, M, C_same, C_other) for j, x in enumerate(pair)}
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,20 @@ def _integral(transform: Transform) -> Transform:
 def _pushing() -> Transform:
     """The transform of the rate at which the first wall's local time grows."""
     return Transform(alpha * _wall_transform().numerator)
+
+
+@cache
+def transform_of(kernel: InternalSymbol) -> Transform:
+    """The transform of a kernel of the first wall, or of the one whose mirror image it is."""
+    if kernel in c:
+        return _wall_transform()
+    if kernel in L:
+        return _integral(_pushing())
+    if kernel in M:
+        return _integral(transform_of(L[0]))
+    first = _pushing().numerator
+    afresh = first if kernel in C_same else substitute(first, MIRROR)
+    return _integral(_pushing() * Transform(afresh.subs(w_0, 0)))
 
 
 @cache
@@ -173,7 +190,7 @@ def _against_eigenfunctions() -> list[Expr]:
 
 @cache
 def local_times() -> Kernels:
-    formulas = _with_mirror(L, invert(_integral(_pushing())))
+    formulas = _with_mirror(L, invert(transform_of(L[0])))
     steps = Steps("Moments")
     steps.add(
         "slab local time",
@@ -186,7 +203,7 @@ def local_times() -> Kernels:
 
 @cache
 def integrated_local_times() -> Kernels:
-    formulas = _with_mirror(M, invert(_integral(_integral(_pushing()))))
+    formulas = _with_mirror(M, invert(transform_of(M[0])))
     steps = Steps("Moments")
     steps.add(
         "slab integral",
@@ -199,10 +216,8 @@ def integrated_local_times() -> Kernels:
 @cache
 def returns() -> Kernels:
     """C_ij, the mean of ∫ L_i dL_j: local time at wall j that follows local time at wall i."""
-    first = _pushing().numerator
-    same, other = (Transform(x.subs(w_0, 0)) for x in (first, substitute(first, MIRROR)))
-    formulas = _with_mirror(C_same, invert(_integral(_pushing() * same)))
-    formulas |= _with_mirror(C_other, invert(_integral(_pushing() * other)))
+    formulas = _with_mirror(C_same, invert(transform_of(C_same[0])))
+    formulas |= _with_mirror(C_other, invert(transform_of(C_other[0])))
     steps = Steps("Moments")
     steps.add(
         "slab returns",

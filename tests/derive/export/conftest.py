@@ -65,6 +65,7 @@ def without_ternaries(line):
 def from_julia(code):
     """The tests need no Julia: the little of its syntax that we print translates word for word."""
     source = re.sub(r"(?s).*\nfunction ([^\n]*)(.*)\nend", r"def \1:\2", code)
+    source = re.sub(r"\b(lambda|None)\b", r"\1_in_julia", source)
     source = re.sub(r"(\(.*\)) \|\| throw.*", r"assert \1", source)
     for julia, python in (("^", "**"), ("&&", "and"), ("||", "or"), ("@", ""), (") (", "), (")):
         source = source.replace(julia, python)

@@ -1,7 +1,6 @@
 """Every function of the reader, and the names that a language keeps for itself, in each format."""
 
 import subprocess
-from keyword import iskeyword
 
 import numpy as np
 import pytest
@@ -88,8 +87,6 @@ RESERVED = """M_PI M_E M_SQRT2 FP_NAN NAN INFINITY HUGE_VAL EOF NULL I linux uni
 @pytest.mark.parametrize("language", ["python", "c", "julia"])
 def test_no_name_collides_with_one_of_the_language(load, language):
     names = sorted(sympy.symbols(RESERVED), key=str)
-    if language == "julia":  # It is run as Python, whose keywords Julia does not have.
-        names = [name for name in names if not iskeyword(name.name)]
     total = sum(i * name for i, name in enumerate(names))
     step = sympy.Heaviside(3 * names[0] - 7 * names[1])
     formulas = [total, sympy.gamma(names[3]) + sympy.exp(names[4]) - 1 + abs(names[5]), step]

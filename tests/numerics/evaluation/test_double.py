@@ -17,6 +17,8 @@ FLOOR = Problem(
     parameters={"a": 1},
 )
 
+SLIPPERY = FLOOR.with_push("normal")
+
 
 def hard_points(count):
     """Either sign of the force, Péclet numbers up to 1e6, and times near the front or far off."""
@@ -43,13 +45,29 @@ def test_ten_digits_hold_in_every_regime(name):
     assert_ten_digits(FLOOR.result(name), hard_points(150))
 
 
+def test_a_push_with_slip_keeps_ten_digits():
+    assert_ten_digits(SLIPPERY.covariance, hard_points(100))
+
+
+def test_encounters_keep_ten_digits_also_from_a_start_next_to_the_wall():
+    points, rng = hard_points(100), np.random.default_rng(2)
+    assert_ten_digits(FLOOR.survival, points)
+    assert_ten_digits(FLOOR.survival, points | {"h": points["h"] * 10 ** rng.uniform(-9, 0, 100)})
+    width = np.sqrt(points["a"] * points["t"])
+    level = abs(
+        np.maximum(-points["F"] * points["t"] - points["h"], 0) + width * rng.normal(size=100)
+    )
+    assert_ten_digits(FLOOR.local_time_density, points | {"l": level})
+
+
 def test_the_walls_share_of_a_covariance_keeps_ten_digits_on_its_own():
     points = hard_points(150)
     halved = {"D_A": points["a"] / 4, "D_B": points["a"], "F_A": points["F"], "x_A0": points["h"]}
     assert_ten_digits(Dimer(F_B=0, x_B0=0).covariance, halved | {"t": points["t"]})
 
 
-def test_the_density_keeps_ten_digits():
+@pytest.mark.parametrize("problem", [FLOOR, SLIPPERY])
+def test_the_density_keeps_ten_digits(problem):
     points, rng = hard_points(100), np.random.default_rng(1)
     a, F, h, t = (points[name] for name in "aFht")
     width = np.where(
@@ -57,7 +75,7 @@ def test_the_density_keeps_ten_digits():
     )
     y = abs(np.maximum(h + F * t, 0) + 3 * width * rng.normal(size=100))
     along = t / 4 + (y - h - F * t) / 2 + np.sqrt(t) * rng.normal(size=100)
-    assert_ten_digits(FLOOR.density, points | {"x": along, "y": y})
+    assert_ten_digits(problem.density, points | {"x": along, "y": y})
 
 
 def test_the_transform_keeps_ten_digits_at_small_s():

@@ -91,6 +91,7 @@ def test_doubles_agree_with_many_digits(formula, x, y):
         ("sqrt(x + 1) - sqrt(x)", 1e20, 5e-11),
         ("x*(exp(1e-20) - 1 - 1e-20)", 2, 1e-40),
         ("erfc(1/x)", 0, 0),
+        ("Piecewise((1, erfc(x) > 0), (2, True))", 40, 1),
     ],
 )
 def test_cancellation_and_overflow_cost_no_digits(formula, at, value):
@@ -112,6 +113,8 @@ def test_a_point_without_a_real_value_is_named(formula):
         "exp(-s-sqrt(s))/s",
         "1/sqrt(s^2+1)",
         "s^-0.3",
+        "besselk(0,sqrt(s))/s",
+        "1/(s^3+s+1)^2",
     ],
 )
 def test_the_closed_forms_of_invert_have_its_values(transform):
