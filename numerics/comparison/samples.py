@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import cycle, islice, pairwise
 from random import Random
+from typing import Any
 
 from flint import arb, fmpq, fmpq_poly
-from sympy import Expr, Integral, Poly, Rational, Sum, Symbol
+from sympy import Expr, Integral, Poly, Rational, S, Sum, Symbol
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from derive.shorthands import substitute
 from numerics.comparison.regions import Region
 from numerics.evaluation.arb import Number
 from numerics.evaluation.balls import Point, TooCoarse, Undefined, precisions
@@ -78,6 +81,7 @@ def compare_at(
     if is_slow((*left, *right)):
         digits = min(digits or SLOW_DIGITS, SLOW_DIGITS)
         levels = [digits + 15, digits + 35]
+        left, right = _choose_cases(left, point), _choose_cases(right, point)
     else:
         digits = digits or DIGITS
         levels = list(precisions(digits + 20, 10 * digits))
@@ -107,6 +111,24 @@ def compare_at(
         if all(map(any, zip(sharp, zero, strict=True))):
             return Sample(point, *values, agree=True)
     return None
+
+
+def _choose_cases(formulas: Sequence[Expr], point: Values) -> list[Expr]:
+    """Decide the conditions first, as a tie needs far more digits than an integral can have."""
+    tests = [test for test in _conditions_in(tuple(formulas)) if test.free_symbols <= set(point)]
+    return _with_outcomes(tuple(formulas), tuple((x, holds_at(x, point)) for x in tests))
+
+
+@lru_cache(maxsize=16)
+def _conditions_in(formulas: tuple[Expr, ...]) -> set[Relational]:
+    return {test for formula in formulas for test in formula.atoms(Relational)}
+
+
+@lru_cache(maxsize=64)
+def _with_outcomes(
+    formulas: tuple[Expr, ...], outcomes: tuple[tuple[Relational, bool], ...]
+) -> list[Expr]:
+    return [substitute(formula, {test: S(so) for test, so in outcomes}) for formula in formulas]
 
 
 def _number(spread: float, rng: Random, signed: bool) -> Rational:
@@ -141,11 +163,14 @@ def _between_roots(region: Region, free: Values, rng: Random) -> list[Values]:
     if not 0 < product.degree() <= _MOST_DEGREE:
         return []
     # Arb isolates the roots at any precision, so the gaps between their balls hold none.
-    balls = [root.real for root, _ in product.complex_roots() if root.imag.is_zero()]
+    found: list[Any] = product.complex_roots()  # Pairs of a root and its multiplicity.
+    balls = [root.real for root, _ in found if root.imag.is_zero()]
     roots = sorted((_exact(ball.mid()), _exact(ball.rad())) for ball in balls)
     gaps = [(a + a_error, b - b_error) for (a, a_error), (b, b_error) in pairwise(roots)]
     gaps += [(2 * root, 3 * root) for root, _ in roots[:1] + roots[-1:]]
-    numbers = [_short_number_between(*sorted(gap), rng) for gap in rng.sample(gaps, len(gaps))]
+    numbers = [
+        _short_number_between(min(gap), max(gap), rng) for gap in rng.sample(gaps, len(gaps))
+    ]
     return [free | {x: number} for number in numbers if number > 0 or not x.is_positive]
 
 
