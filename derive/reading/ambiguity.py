@@ -40,7 +40,9 @@ def _last_token(node: Node) -> Token:
 
 def _in_product(parts: list[Node], dialect: Dialect) -> Iterator[tuple[Node, str]]:
     for left, sign, right in zip(parts, parts[1:], parts[2:], strict=False):
-        if _is_slash(sign) and _is_call(left) and _lacks_brackets(left) and not _is_call(right):
+        if not (_is_slash(sign) and isinstance(left, Tree) and isinstance(right, Tree)):
+            continue
+        if _is_call(left) and _lacks_brackets(left) and not _is_call(right):
             yield sign, _ARGUMENT
     for before, (left, right) in zip([None, *parts], pairwise(parts), strict=False):
         if isinstance(left, Token) or isinstance(right, Token):

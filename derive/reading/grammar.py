@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import sympy as sp
 from lark import Lark, Token, Tree
@@ -113,7 +114,7 @@ class Builder:
     def bound_variables(self, tree: Tree) -> dict[str, sp.Symbol]:
         """The variables of an integral or a sum, which need not be declared."""
         if tree.data == "operator" and tree.children[0] == "int":
-            found = [x.children[1] for x in tree.find_data("differential")]
+            found = [first_token(x.children[1]) for x in tree.find_data("differential")]
         elif tree.data == "operator":
             found = list(tree.children[1].scan_values(lambda x: x.type == "NAME"))[:1]
         elif tree.data == "call" and tree.children[0] in ("Integral", "Sum"):
@@ -227,6 +228,11 @@ class Builder:
 
     def apply(self, name: str, arguments: list[sp.Expr]) -> sp.Expr:
         is_pair = len(arguments) == 2
+        if name == "Gamma" and len(arguments) == 3 and self.dialect is Dialect.MATHEMATICA:
+            a, low, high = arguments
+            if low == 0:
+                return self.apply("lowergamma", [a, high])
+            return self.apply("uppergamma", [a, low]) - self.apply("uppergamma", [a, high])
         if name == "Gamma":
             name = "uppergamma" if is_pair else "gamma"
         if self.dialect is Dialect.MATHEMATICA and is_pair and name in ("log", "arctan"):
@@ -285,7 +291,7 @@ class Builder:
 
 def _end_integrals(tree: Tree) -> Tree:
     """The grammar gives an integral all the rest of its term. Take back what follows its dx."""
-    parts = [x if isinstance(x, Token) else _end_integrals(x) for x in tree.children]
+    parts: list[Any] = [x if isinstance(x, Token) else _end_integrals(x) for x in tree.children]
     if tree.data == "term" and tree.children[-1].data == "operator" and parts[-1].data == "term":
         return Tree("term", parts[:-1] + parts[-1].children)
     if tree.data == "operator" and parts[0] == "int" and parts[-1].data == "term":

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import dropwhile, islice
 
 from lark import Token
 
@@ -74,8 +75,8 @@ class TokenStream:
             return False
         if self.dialect is Dialect.MATHEMATICA or (self.open[-1] == "[" and not self.latex):
             return self.open[-1] != "("
-        before = (x for x in reversed(self.tokens) if x.start_pos < self.open[-1].start_pos)
-        callers = [x for x, _ in zip(before, range(2), strict=False) if x.type == "FUNCTION"]
+        before = dropwhile(lambda x: x is not self.open[-1], reversed(self.tokens))
+        callers = [x for x in islice(before, 1, 3) if x.type == "FUNCTION"]
         is_limits = len(self.open) > 1 and any(x in ("Integral", "Sum") for x in self.tokens)
         return is_limits or any(x in (*SEVERAL_ARGUMENTS, "Gamma") for x in callers)
 

@@ -64,7 +64,8 @@ class Input:
 
     def until(self, end: str) -> Tokens:
         """All up to a token that stands outside any braces, which is dropped."""
-        found, depth = [], 0
+        found: Tokens = []
+        depth = 0
         while (token := self.take()).text != end or depth:
             depth += (token.text == "{") - (token.text == "}")
             if depth < 0 or len(found) > limits.ARGUMENT_TOKENS:
