@@ -7,7 +7,7 @@ from math import prod
 
 from sympy import Expr, Mul, Pow, S, exp, expand_power_exp, sqrt, together
 
-from derive.inversion.polynomials import Coefficients, coefficients, polynomial
+from derive.inversion.polynomials import Coefficients, coefficients, is_positive, polynomial
 from derive.symbols import InternalSymbol, s
 
 q = InternalSymbol("q")
@@ -17,20 +17,22 @@ MOST_TERMS = 500
 
 @dataclass(frozen=True)
 class Term:
-    """scale · Π P(q)^n · exp(-k·q), each polynomial P given by its coefficients, highest first.
+    """scale · Π P(q)^n · exp(shift - k·q), each P given by its coefficients, highest first.
 
     `root` is (a, b). In a term that is rational in s it is None, and q stands for s itself.
     """
 
     scale: Expr
     factors: tuple[tuple[Coefficients, int], ...]
+    shift: Expr
     k: Expr
     root: tuple[Expr, Expr] | None
 
     @property
     def R(self) -> Expr:
-        """The rational part, as a formula in q."""
-        return self.scale * Mul(*(polynomial(P, q) ** n for P, n in self.factors))
+        """What multiplies exp(-k·q), as a formula in q."""
+        powers = (polynomial(P, q) ** n for P, n in self.factors)
+        return Mul(self.scale, exp(self.shift), *powers)
 
     @property
     def degree(self) -> int:
@@ -94,30 +96,28 @@ def _is_polynomial(x: Expr) -> bool:
     """Whether x is a polynomial in s and at most one root."""
     powers = [y for y in x.atoms(Pow, exp) if y.has(s)]
     return (
-        all(y.is_Pow and y.exp.is_positive for y in powers)
+        all(y.is_Pow and is_positive(y.exp) for y in powers)
         and len({y.base for y in powers if not y.exp.is_Integer}) <= 1
     )
 
 
 def _term(x: Expr) -> Term:
     root, in_q = _substitution(x)
-    scale, k, factors = S.One, S.Zero, []
+    scale, shift, k, factors = S.One, S.Zero, S.Zero, []
     pending = [(factor, 1) for factor in Mul.make_args(x)]
     while pending:
         factor, n = pending.pop()
         if not factor.has(s):
-            scale *= factor**n
+            scale *= factor if n == 1 else factor**n
         elif isinstance(factor, exp):
             line = coefficients(factor.exp, s, in_q)
             if line is None or len(line) > 2 or root is None:
                 raise _NotInFamily
-            # Left to simplify the exponential, SymPy takes longer than the whole inversion.
-            shift = exp(n * line[-1], evaluate=False) if line[-1] != 0 else S.One
-            scale, k = Mul(scale, shift, evaluate=False), k - n * sum(line[:-1])
+            shift, k = shift + n * line[-1], k - n * sum(line[:-1])
         elif factor.is_Pow and factor.exp.is_Integer:
             pending.append((factor.base, n * int(factor.exp)))
         elif factor.is_Pow:
-            factors.append((in_q[Pow(factor.base, S.Half)], n * int(2 * factor.exp)))
+            factors.append((in_q[_square_root(factor)], n * int(2 * factor.exp)))
         elif P := coefficients(factor, s, in_q):
             if P == (0,) and n < 0:
                 raise _NotInFamily
@@ -127,7 +127,7 @@ def _term(x: Expr) -> Term:
             pending += [(part, n) for part in Mul.make_args(merged)]
         else:
             raise _NotInFamily
-    return Term(scale, tuple(factors), k, root)
+    return Term(scale, tuple(factors), shift, k, root)
 
 
 def _substitution(
@@ -137,17 +137,21 @@ def _substitution(
     in_q: dict[Expr, Coefficients] = {}
     for y in dict.fromkeys(_radicals(x)):
         line = coefficients(y.base, s)
-        if line is None or len(line) != 2 or line[0].is_positive is False:
+        if line is None or len(line) != 2 or not is_positive(line[0]):
             raise _NotInFamily
         a, b = root = root or (line[0], line[1])
         if line != root and (line[1] * a - b * line[0]).expand() != 0:
             raise _NotInFamily
         unit = S.One if line == root else sqrt(line[0] / a)
-        in_q[y if y.exp is S.Half else Pow(y.base, S.Half)] = unit, S.Zero
-        if y.exp > 1:
+        in_q[_square_root(y)] = unit, S.Zero
+        if y.exp.p > 1:
             in_q[y] = (unit ** (2 * y.exp), *[S.Zero] * int(2 * y.exp))
     in_q[s] = (S.One, S.Zero) if root is None else (1 / root[0], S.Zero, -root[1] / root[0])
     return root, in_q
+
+
+def _square_root(radical: Expr) -> Expr:
+    return radical if radical.exp is S.Half else Pow(radical.base, S.Half)
 
 
 def _radicals(x: Expr) -> Iterator[Expr]:

@@ -24,7 +24,7 @@ def coefficients(
         return known[formula]
     if not formula.has(x):
         return (formula,)
-    if formula.is_Pow and formula.exp.is_Integer and formula.exp > 0:
+    if formula.is_Pow and formula.exp.is_Integer and formula.exp.p > 0:
         base = coefficients(formula.base, x, known)
         return base and reduce(_multiply, [base] * int(formula.exp))
     if not (formula.is_Add or formula.is_Mul):
@@ -40,6 +40,11 @@ def coefficients(
 def polynomial(P: Coefficients, x: Symbol) -> Expr:
     """Return the polynomial in x that has the given coefficients."""
     return Add(*(c * x**i for i, c in enumerate(reversed(P))))
+
+
+def is_positive(c: Expr) -> bool:
+    """Return whether c is known to be positive. SymPy's assumptions are slow even on fractions."""
+    return bool(c.p > 0 if c.is_Rational else c.is_positive)
 
 
 def _add(P: Coefficients, Q: Coefficients) -> Coefficients:

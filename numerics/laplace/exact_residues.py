@@ -67,7 +67,7 @@ def _residue(term: Term, t: Expr, p: Expr) -> Expr:
         term.scale
         * Mul(*((polynomial(P, q) if n > 0 else P[0]) ** n for P, n in term.factors))
         / Mul(*((q - other) ** m for other, m in poles.items() if other != p))
-        * exp(s * t - term.k * q)
+        * exp(s * t + term.shift - term.k * q)
         * s.diff(q)
     )
     return regular.diff(q, poles[p] - 1).subs(q, p) / factorial(poles[p] - 1)

@@ -6,6 +6,7 @@ from sympy import Expr, S
 
 from derive.inversion.delays import DelaysNotListed, factors_beside_delays, split_delays
 from derive.inversion.family import Term, family_terms
+from derive.inversion.polynomials import is_positive
 from derive.timeout import run_with_timeout
 from numerics.laplace.continuation import continue_leftward
 from numerics.laplace.far_field import hides_a_delay, require_transform
@@ -44,9 +45,9 @@ def parts_of(F: Expr, latest: Expr) -> list[Part]:
 
 def _part(delay: Expr, G: Expr, terms: list[Term] | None, whole: Expr, latest: Expr) -> Part:
     if terms is not None and all(map(_suits_saddle, terms)):
-        if not all(term.k.is_positive or (term.k == 0 and term.degree < 0) for term in terms):
+        if not all(is_positive(term.k) or (term.k == 0 and term.degree < 0) for term in terms):
             require_transform(G, whole)
-        if not any(term.k.is_negative for term in terms):
+        if not any(is_positive(-term.k) for term in terms):
             return Part(delay, G, terms)
     G = continue_leftward(G)
     require_transform(G, whole)
@@ -60,5 +61,6 @@ def _suits_saddle(term: Term) -> bool:
     """Whether it is real, and has no power so high that it moves the saddle far off."""
     if term.root is not None and term.degree < -_HIGHEST_POWER:
         return False
-    constants = [term.scale, term.k, *(term.root or ()), *(c for P, _ in term.factors for c in P)]
-    return all(c.is_extended_real for c in constants)
+    constants = [term.scale, term.shift, term.k, *(term.root or ())]
+    constants += [c for P, _ in term.factors for c in P]
+    return all(c.is_Rational or c.is_extended_real for c in constants)

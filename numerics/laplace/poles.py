@@ -33,7 +33,7 @@ def roots_of(
 
 @lru_cache(maxsize=1024)
 def _square_free(P: Coefficients) -> list[tuple[Coefficients, int]]:
-    if len(P) <= 2 or (len(P) == 3 and (P[1] ** 2 - 4 * P[0] * P[2]).expand() != 0):
+    if len(P) <= 2 or (len(P) == 3 and (P[1] * P[1] - 4 * P[0] * P[2]).expand() != 0):
         return [(P, 1)]
     _, factors = Poly(polynomial(P, s), s, extension=True).sqf_list()
     return [(tuple(factor.all_coeffs()), m) for factor, m in factors]

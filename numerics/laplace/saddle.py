@@ -29,11 +29,12 @@ _EXACT_DIGITS = 100  # Below this, more digits are a quicker cure for cancellati
 
 @dataclass(frozen=True)
 class _Integrand:
-    """scale · Π N(q)^n / Π (q - p)^m · exp(s·t - k·q), with ds/dq taken in."""
+    """scale · Π N(q)^n / Π (q - p)^m · exp(s·t + shift - k·q), with ds/dq taken in."""
 
     scale: Number
     numerators: list[tuple[list[Number], int]]
     poles: list[tuple[Number, int]]
+    shift: Number
     k: Number
     s_of_q: list[Number]
     t: Number
@@ -42,7 +43,7 @@ class _Integrand:
     def exponent_digits(self) -> int:
         """The digits before the point in the largest exponent, which exp() turns into error."""
         reach = max((abs(p) for p, _ in self.poles), default=0)
-        size = self.t * horner([abs(c) for c in self.s_of_q], reach)
+        size = abs(self.shift) + self.t * horner([abs(c) for c in self.s_of_q], reach)
         _, _, exponent, length = to_global(1 + size + self.k**2 / (self.t * self.s_of_q[0]))._mpf_
         return int(0.302 * (exponent + length))
 
@@ -98,7 +99,8 @@ def _integrand(ctx: Arithmetic, term: Term, t: Expr) -> _Integrand:
         s_of_q = [1 / a, zero, -b / a]
         numerators.append(([2 / a, zero], 1))
     poles = roots_of(ctx, denominators)
-    return _Integrand(scale, numerators, poles, ctx.number(term.k), s_of_q, ctx.number(t))
+    shift, k, time = map(ctx.number, (term.shift, term.k, t))
+    return _Integrand(scale, numerators, poles, shift, k, s_of_q, time)
 
 
 def _line(ctx: Arithmetic, G: _Integrand, saddle: Number, digits: int) -> Estimate:
@@ -120,7 +122,7 @@ def _line(ctx: Arithmetic, G: _Integrand, saddle: Number, digits: int) -> Estima
         total, mass = total + sample.real, mass + size
         if y > reach and not size > negligible * mass:
             break
-    height = G.scale * h / ctx.pi * ctx.exp(G.t * G.s_of_q[-1] - tau * saddle * saddle)
+    height = G.scale * h / ctx.pi * ctx.exp(G.t * G.s_of_q[-1] + G.shift - tau * saddle * saddle)
     estimate = Estimate(height * total, abs(height) * mass * negligible)
     for p, order in G.poles:
         if abs(p.real - saddle) < reach:
@@ -135,7 +137,7 @@ def _line(ctx: Arithmetic, G: _Integrand, saddle: Number, digits: int) -> Estima
 def _residue(ctx: Arithmetic, G: _Integrand, p: Number, order: int, weight: Series) -> Estimate:
     """The residue at p of the integrand times a weight, given by its Taylor series there."""
     s, slope, bend = taylor_series(G.s_of_q, p, 3)
-    start = G.scale * ctx.exp(s * G.t - G.k * p)
+    start = G.scale * ctx.exp(s * G.t + G.shift - G.k * p)
     series = multiply(exponential_series(start, slope * G.t - G.k, bend * G.t, order), weight)
     # The same sum with every term positive bounds the rounding error.
     bound = exponential_series(abs(start), abs(slope) * G.t + G.k, abs(bend) * G.t, order)

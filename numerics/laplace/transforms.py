@@ -92,7 +92,7 @@ def mpmath_function(ctx: MPContext, x: Expr) -> Callable[[Number], Number]:
 
 def _degree(x: Expr) -> float:
     """A bound on the degree of the polynomials in x, once its powers are multiplied out."""
-    if s not in free_symbols(x) or x == s:
+    if x.is_Atom or s not in free_symbols(x):
         return int(x == s)
     degrees = [_degree(y) for y in x.args]
     if x.is_Pow and x.exp.is_Rational:

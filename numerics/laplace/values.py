@@ -83,7 +83,7 @@ def _attempt(
         if terms:
             total += _in_context(ctx, invert_terms(terms, working, library))
         for part, age in others:
-            total += _in_context(ctx, _invert_other(part, age, digits, working + 3, library))
+            total += _in_context(ctx, _invert_other(part, age, working + 3, library))
         for part, age in ages:
             if age == 0 and not _starts_flat(part):
                 start += _in_context(ctx, initial_value(part.F, working))
@@ -109,14 +109,14 @@ def _attempt(
         return Value(t, to_global(total.value), to_global(error), False, note), True
 
 
-def _invert_other(part: Part, age: Expr, digits: int, working: int, library: Library) -> Estimate:
-    """The inverse of a part outside the family. After a failed attempt, it is tried as a tail."""
+def _invert_other(part: Part, age: Expr, digits: int, library: Library) -> Estimate:
+    """The inverse of a part outside the family. Where most digits cancel, it may be in a tail."""
     funnel = part.funnel if part.funnel and not _omission(part, age) else Funnel(arb(0), arb(0))
-    if working > digits + EXTRA_DIGITS[1]:
-        tail = invert_in_tail(part.F, age, funnel, working, library)
-        if tail.error < abs(tail.value) / 10 ** (working - 10):
-            return tail
-    return invert_on_contours(part.F, age, funnel, working, library)
+    usual = invert_on_contours(part.F, age, funnel, digits, library)
+    if usual.error < abs(usual.value) / 10 ** (digits // 3):
+        return usual
+    tail = invert_in_tail(part.F, age, funnel, digits, library)
+    return tail if tail.error < abs(tail.value) / 10 ** (digits // 2) else usual
 
 
 def _omission(part: Part, age: Expr) -> str:
