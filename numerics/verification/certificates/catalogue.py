@@ -16,6 +16,7 @@ from derive.model.predicates import (
     has_constant_drift,
     has_start,
     has_tangent,
+    has_two_parallel_walls,
     has_walls,
     is_dimer,
     is_layer,
@@ -151,7 +152,7 @@ class Certifier:
 
 
 def _known_signs(system: System) -> list[Boolean]:
-    """The problem's conditions, the signs of its SymPy symbols, and nᵀDn > 0 at its flat walls."""
+    """The problem's conditions and its symbols' signs, nᵀDn > 0, and a slab's width."""
     relations = {"positive": Gt, "negative": Lt, "nonnegative": Ge, "nonpositive": Le}
     found = list(system.conditions)
     for x in (*system.coordinates, *system.symbols):
@@ -160,4 +161,7 @@ def _known_signs(system: System) -> list[Boolean]:
     if has_constant_diffusion(system):
         normals = [wall.normal for wall in system.boundary if wall.is_flat]
         found += [x > 0 for n in normals for x in (n.dot(n), n.dot(system.diffusion * n))]
+    if has_two_parallel_walls(system):
+        first, second = system.boundary
+        found.append(first.offset + second.offset / first.opposes(second) > 0)
     return found

@@ -8,7 +8,7 @@ rules out a source anywhere else. BP in turn gives P along each ray x + λ(2Dn -
 
 from collections.abc import Iterator
 
-from sympy import Expr, S, exp, eye, pi, sqrt
+from sympy import Dummy, Expr, Integral, S, exp, eye, oo, pi, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.model.system import System
@@ -16,7 +16,7 @@ from derive.symbols import t
 from numerics.verification.certificates.linear import solve
 from numerics.verification.certificates.walls import wall_vectors
 from numerics.verification.proofs.cases import Case
-from numerics.verification.proofs.derivatives import derivative, divergence, gradient
+from numerics.verification.proofs.derivatives import derivative, divergence, gradient, may_jump
 from numerics.verification.proofs.identity import Identity
 from numerics.verification.proofs.limits import EPSILON
 
@@ -59,3 +59,7 @@ def density(system: System, P: Expr, case: Case) -> Iterator[Identity]:
         for z, log_weight in ((y, S.Zero), (mirrored, F * w / alpha))
     )
     yield Identity(_START, F * P - ray.dot(slope), free - image, inside)
+    if may_jump(P, x):
+        far = Dummy(positive=True)
+        source = (free - image).xreplace(dict(zip(x, Matrix(x) + far * ray, strict=True)))
+        yield Identity("continuity", P, Integral(source * exp(-F * far), (far, 0, oo)), inside)

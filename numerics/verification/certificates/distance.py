@@ -5,18 +5,21 @@ So a certificate carries Smoluchowski's density of the distance, and the local t
 from it. They are claims like any other, and `prove_witnesses` certifies them before their use.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from sympy import Dummy, Eq, Expr, S, erfc, exp, pi, sqrt
+from sympy import Dummy, Eq, Expr, Integral, S, erfc, exp, pi, sqrt
 from sympy import ImmutableMatrix as Matrix
+from sympy.logic.boolalg import Boolean
 
 from derive.model.system import System
 from derive.model.walls import Wall
+from derive.reading.entries import entries
 from derive.symbols import t
 from numerics.verification.certificates.density import density
 from numerics.verification.proofs.cases import Case
-from numerics.verification.proofs.derivatives import derivative
+from numerics.verification.proofs.derivatives import derivative, may_jump
 from numerics.verification.proofs.identity import Identity, Unsettled
 from numerics.verification.proofs.limits import EPSILON
 
@@ -72,13 +75,20 @@ class Distance:
         mirrored = exp(-F * w_0 / alpha) * Distance(alpha, -F, w_0).tail(S.Zero)
         return L + alpha / F * (mirrored - below)
 
-    def local_time_equations(self, L: Expr) -> list[Identity]:
-        return [
-            Identity(
-                "the balance law dL/dt = αc(t)", derivative(L, t), self.alpha * self.c, (t > 0,)
-            ),
-            Identity("the initial value", L, path=AT_FIRST),
-        ]
+    def local_time_equations(self, L: Expr) -> Iterator[Identity]:
+        return initial_value_problem("the balance law dL/dt = αc(t)", L, self.alpha * self.c)
+
+
+def initial_value_problem(
+    name: str, f: Expr, rate: Expr, first: Expr = S.Zero, where: tuple[Boolean, ...] = ()
+) -> Iterator[Identity]:
+    """The equations df/dt = rate and f(0) = first."""
+    yield Identity(name, derivative(f, t), rate, (t > 0, *where))
+    yield Identity("the initial value", f, first, where, AT_FIRST)
+    if may_jump(f, [t]):
+        gains = [Integral(x.xreplace({t: _ANY}), (_ANY, 0, t)) for x in entries(rate)]
+        starts = entries(first) if first.is_Matrix else [first] * len(gains)
+        yield Identity("continuity in time", f, Matrix(starts) + Matrix(gains), (t > 0, *where))
 
 
 @cache

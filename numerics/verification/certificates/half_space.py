@@ -8,7 +8,11 @@ from sympy import ImmutableMatrix as Matrix
 
 from derive.model.system import System
 from derive.symbols import s, t
-from numerics.verification.certificates.distance import AT_FIRST, Distance, prove_witnesses
+from numerics.verification.certificates.distance import (
+    Distance,
+    initial_value_problem,
+    prove_witnesses,
+)
 from numerics.verification.certificates.walls import WallVectors, wall_vectors
 from numerics.verification.proofs.cases import Case
 from numerics.verification.proofs.derivatives import derivative
@@ -16,8 +20,6 @@ from numerics.verification.proofs.identity import Identity
 
 # Takes the part of a vector or a tensor that a result is about.
 Projection = Callable[[Matrix], Expr]
-
-_INITIAL = "the initial value"
 
 
 def whole(value: Matrix) -> Matrix:
@@ -37,7 +39,7 @@ def wall_density(system: System, c: Expr, case: Case) -> Iterator[Identity]:
     yield Identity(name, c, _distance(system, case)[1].c, (t > 0,))
 
 
-def local_time(system: System, L: Expr, case: Case) -> list[Identity]:
+def local_time(system: System, L: Expr, case: Case) -> Iterator[Identity]:
     return _distance(system, case)[1].local_time_equations(L)
 
 
@@ -46,8 +48,7 @@ def mean(system: System, m: Expr, case: Case, part: Projection = whole) -> Itera
     if system.boundary:
         wall, line = _distance(system, case)
         rate += wall.r * (line.alpha * line.c)
-    yield Identity("the balance law for the mean", derivative(m, t), part(rate), (t > 0,))
-    yield Identity(_INITIAL, m, part(system.start), path=AT_FIRST)
+    return initial_value_problem("the balance law for the mean", m, part(rate), part(system.start))
 
 
 def covariance(system: System, C: Expr, case: Case, part: Projection = whole) -> Iterator[Identity]:
@@ -55,8 +56,7 @@ def covariance(system: System, C: Expr, case: Case, part: Projection = whole) ->
     if system.boundary:
         wall, line = _distance(system, case)
         rate = covariance_rate(system.diffusion, wall.n, wall.r, line, case.sign(line.F) == 0)
-    yield Identity("the balance law for the covariance", derivative(C, t), part(rate), (t > 0,))
-    yield Identity(_INITIAL, C, path=AT_FIRST)
+    return initial_value_problem("the balance law for the covariance", C, part(rate))
 
 
 @lru_cache(maxsize=8)
@@ -78,16 +78,15 @@ def covariance_rate(D: Matrix, n: Matrix, r: Matrix, line: Distance, is_driftles
 def survival(system: System, chance: Expr, case: Case) -> Iterator[Identity]:
     line = _distance(system, case)[1]
     name = "the loss through an absorbing wall"
-    yield Identity(name, derivative(chance, t), -line.first_passage, (t > 0,))
-    yield Identity(_INITIAL, chance, S(case.sign(line.w_0)), path=AT_FIRST)
+    return initial_value_problem(name, chance, -line.first_passage, S(case.sign(line.w_0)))
 
 
 def local_time_density(system: System, f: Expr, case: Case) -> Iterator[Identity]:
     """L passes l when a free path first reaches -l, so that flux carries the density along l."""
     line, l = _distance(system, case)[1], local_time_variable(system)
     divergence = derivative(Distance(line.alpha, line.F, line.w_0 + l).first_passage, l)
-    yield Identity("the continuity equation in l", derivative(f, t), -divergence, (t > 0, l > 0))
-    yield Identity(_INITIAL, f, where=(l > 0, line.w_0 + l > 0), path=AT_FIRST)
+    where = (l > 0, line.w_0 + l > 0)
+    return initial_value_problem("the continuity equation in l", f, -divergence, where=where)
 
 
 def local_time_variable(system: System) -> Symbol:

@@ -121,7 +121,7 @@ def steady_density(system: System, P: Expr, case: Case) -> Iterator[Identity]:
 def velocity(system: System, v: Matrix, case: Case) -> Iterator[Identity]:
     layer = _layer(system, case)
     yield Identity("the rule that the gap does not grow", layer.g.T * v)
-    yield Identity("the balance law for the mean", v, layer.velocity, _has_room(layer))
+    yield Identity("the balance law for the mean", v, layer.velocity)
 
 
 def effective_diffusion(system: System, D_eff: Matrix, case: Case) -> Iterator[Identity]:
@@ -135,7 +135,7 @@ def effective_diffusion(system: System, D_eff: Matrix, case: Case) -> Iterator[I
         return layer.average(along[i, j]) + layer.average(correctors[i] * correctors[j] / layer.G)
 
     name = "the cell problem for the covariance"
-    yield Identity(name, D_eff, Matrix(d, d, entry), _has_room(layer))
+    yield Identity(name, D_eff, Matrix(d, d, entry))
 
 
 def _layer(system: System, case: Case) -> Layer:
@@ -147,7 +147,3 @@ def _layer(system: System, case: Case) -> Layer:
 
 def _inside(system: System) -> tuple[Boolean, ...]:
     return tuple(level > 0 for level in system.levels)
-
-
-def _has_room(layer: Layer) -> tuple[Boolean, ...]:
-    return () if layer.width is oo else (layer.width > 0,)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import count
 
-from sympy import Abs, Add, Expr, Max, Min, Rational, S, Symbol, exp, prod, sqrt
+from sympy import Abs, Add, Expr, Max, Min, Rational, S, Symbol, exp, prod, sign, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.errors import InputError
@@ -15,7 +15,7 @@ from numerics.verification.certificates.density import FOKKER_PLANCK, WALL_CONDI
 from numerics.verification.certificates.linear import solve
 from numerics.verification.certificates.walls import WallVectors, wall_vectors
 from numerics.verification.proofs.cases import Case
-from numerics.verification.proofs.derivatives import divergence, gradient
+from numerics.verification.proofs.derivatives import divergence, gradient, may_jump
 from numerics.verification.proofs.identity import Identity, Quadrature, Unsettled
 
 NORMALISATION = "the normalisation"
@@ -35,7 +35,7 @@ def steady_density(system: System, P: Expr, case: Case) -> Iterator[Identity | Q
     if system.period is not None:
         shifted = P.xreplace(dict(zip(x, Matrix(x) + system.period, strict=True)))
         yield Identity("the period", shifted, P, inside)
-    if meets(WEDGE, system) and (product := _product_form(system, P, case)):
+    if meets(WEDGE, system) and not may_jump(P, x) and (product := _product_form(system, P, case)):
         yield from product
     else:
         for name, integral, expected in (
@@ -63,9 +63,9 @@ def _product_form(system: System, P: Expr, case: Case) -> list[Identity]:
     if not case.proves(Identity("", changes)):
         return []
     at_corner = P * exp(rates.dot(system.levels), evaluate=False)
-    rising = Matrix([Min(rate, 0, evaluate=False) for rate in rates])
+    signs = Matrix([sign(rate, evaluate=False) for rate in rates])
     return [
-        Identity("the decay far from the walls", rising),
+        Identity("the decay far from the walls", signs, S.One),
         Identity(NORMALISATION, at_corner, prod(rates) * sqrt((N.T * N).det())),
     ]
 

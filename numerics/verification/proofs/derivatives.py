@@ -7,22 +7,39 @@ from sympy import (
     Abs,
     Add,
     Expr,
+    Function,
     Integral,
+    Max,
+    Min,
     Mul,
     Piecewise,
     Pow,
     S,
     Sum,
     Symbol,
+    cos,
+    cosh,
     erf,
     erfc,
+    erfi,
     exp,
     log,
     pi,
     sign,
+    sin,
+    sinh,
     sqrt,
+    tanh,
 )
 from sympy import ImmutableMatrix as Matrix
+from sympy.core.function import ArgumentIndexError
+from sympy.core.relational import Relational
+
+from derive.symbols import t
+from numerics.verification.proofs.identity import Unsettled
+
+# They have one branch, and so cannot make a function that is constant piece by piece.
+_SINGLE_VALUED = (exp, erf, erfc, erfi, sin, cos, sinh, cosh, tanh, Piecewise)
 
 
 @lru_cache(maxsize=2**14)
@@ -49,6 +66,18 @@ def divergence(field: Matrix, x: Sequence[Symbol]) -> Expr:
     return _sum([derivative(part, x_i) for part, x_i in zip(field, x, strict=True)])
 
 
+def may_jump(f: Expr, x: Sequence[Symbol]) -> bool:
+    """Whether f could have a step in x, as sign(x - 1) has, which its derivative does not show.
+
+    It is False only for formulas that are analytic for t > 0, but for poles.
+    """
+    parts = f.atoms(Function, Relational, Max, Min, Integral, Sum)
+    roots = [power.base for power in f.atoms(Pow) if not power.exp.is_Integer]
+    return any(not isinstance(y, _SINGLE_VALUED) and y.has(*x) for y in parts) or any(
+        base.as_independent(*x, as_Add=False)[1].as_base_exp()[0] not in (1, t) for base in roots
+    )
+
+
 def _partial(f: Expr, i: int) -> list[Expr]:
     """The factors of the derivative of f by its argument number i."""
     z = f.args[0]
@@ -63,7 +92,10 @@ def _partial(f: Expr, i: int) -> list[Expr]:
         return [(2 if isinstance(f, erf) else -2) / sqrt(pi), bell]
     if isinstance(f, Abs | sign):
         return [sign(z) if isinstance(f, Abs) else S.Zero]
-    return [f.fdiff(i + 1)]
+    try:
+        return [f.fdiff(i + 1)]
+    except (ArgumentIndexError, AttributeError):
+        raise Unsettled(f"{f} has no derivative in closed form") from None
 
 
 def _under_the_sign(f: Integral | Sum, x: Symbol) -> Expr:

@@ -76,8 +76,10 @@ class Judgement:
         samples = self.trials[name][-1].samples
         pairs = [pair for x in samples for pair in zip(x.left, x.right, strict=True) if any(pair)]
         ratios = {mpmath.nstr(mpmath.mpmathify(a / b), 5) if b else "" for a, b in pairs}
+        is_tested = len(samples) > 1 or not samples[0].point
         if (
             name == self.names[-1]
+            and is_tested
             and len(ratios) == 1
             and (ratio := ratios.pop()) not in ("", "0.0", "1.0")
         ):

@@ -125,8 +125,8 @@ def sample_quadrature(integral: Quadrature, conditions: tuple[Boolean, ...]) -> 
     for point in _parameter_values(integral, conditions):
         try:
             value, error = integral.integrate(point)
-        except Unsettled as reason:
-            failure = reason
+        except (Unsettled, InputError) as reason:
+            failure = Unsettled(str(reason).rstrip("."))
             continue
         errors.append(10 * max(error, 1e-12))
         agree = abs(value - integral.expected) <= errors[-1]

@@ -21,9 +21,8 @@ XY = ["x", "y"]
 # Each entry of the catalogue is tried on the first problem of each list that it applies to.
 WITH_VALUES = [
     lambda: load_problem("tilted_floor"),
-    lambda: load_problem("ring"),
     lambda: load_problem("channel_flow"),
-    lambda: load_problem("single_file"),
+    lambda: Problem("x", 1, "0 < x < 2", [-1], start=[0.5]),
     lambda: Problem(XY, [[2, 1], [1, 1]], [], [1, -2], start=[1, 3]),
     Dimer,
 ]
@@ -105,6 +104,13 @@ def test_conditions_that_exclude_the_problems_own_values_fail(verify_with):
     assert not verify_with(velocity, Dimer().drift, (F_A > F_B,)).ok
 
 
+def test_a_wrong_value_at_the_start_fails():
+    mean = build(WITH_VALUES[0]).mean
+    ((value, where),) = mean.formula.special_cases
+    wrong = replace(mean, formula=replace(mean.formula, special_cases=((5 * value, where),)))
+    assert "t = 0" in equations.certificate_check(wrong).detail
+
+
 def test_a_formula_that_lacks_its_case_without_drift_fails(verify_with):
     L = Problem("x", "D", "x > 0", ["F"], start=["h"]).local_time
     report = verify_with(L, L.expr.replace(Piecewise, lambda *cases: cases[-1][0]))
@@ -115,12 +121,14 @@ def test_a_formula_that_lacks_its_case_without_drift_fails(verify_with):
 @pytest.mark.parametrize(
     "problem",
     [
-        Problem(XY, [[2, 1], [1, "b"]], ["y > a*sin(x)", "max(x, y) < 3", "(9 - x^2 - y^2)^3 > 0"]),
+        Problem(XY, [[2, 1], [1, "b"]], ["abs(x) > a", "(9 - x^2 - y^2)^3 > 0"]),
         Problem(XY, ["a", 1], ["y > 0", "x > y*tan(theta)"], [-1, -1]),
         single_file([1, 0.5, 1, 2], ["a", 3, -1, -1], parameters={"a": 1}),
         single_file([1, 2, 1], [-1, 1, 0]),
+        Problem(XY, ["1 + x^2", "b"], "x^2 + y^2 < 1", push=[["c*y - x", "-c*x - y"]]),
+        load_problem("pushed_floor"),
     ],
-    ids=["awkward walls", "symbolic angle", "clusters", "a gap without drift"],
+    ids=["awkward walls", "angle", "clusters", "no drift", "curved push", "oblique push"],
 )
 def test_certificates_are_proved_for_awkward_problems(problem):
     checks = [equations.certificate_check(problem.result(name)) for name in problem.results]

@@ -86,7 +86,7 @@ def test_talbot_takes_in_the_users_own_values_where_mpmaths_defaults_are_wrong()
 
 
 def test_an_inversion_that_does_not_converge_is_inconclusive(monkeypatch):
-    def nonsense(F, times, digits):
+    def nonsense(F, times, digits, arithmetic):
         return [Value(time, 1.7e6, float("inf"), False, "") for time in times]
 
     monkeypatch.setattr(talbot, "invert_at", nonsense)

@@ -20,14 +20,14 @@ def routes(report, id):
     return {check.route for check in report.checks if check.id == id}
 
 
-@pytest.mark.parametrize("name", ["tilted_floor", "oblique_plane"])
+@pytest.mark.parametrize("name", ["tilted_floor", "oblique_plane", "pushed_floor"])
 def test_a_half_space_passes_by_every_route(example, name):
     report = verify(example(name), paths=20_000)
-    assert report.ok, report
+    assert report.is_complete, report
     assert (
         routes(report, "mean")
         == routes(report, "local_time")
-        == {"symbolic", "equations", "talbot", "monte-carlo"}
+        == {"symbolic", "equations", "talbot", "fem", "monte-carlo"}
     )
 
 

@@ -36,6 +36,7 @@ def test_the_method_of_images_is_proved():
         (gaussians(1), "the wall condition"),
         (f"{IMAGES} + 1e-30", "the decay far from the wall"),
         (f"2*{IMAGES}", "the start with unit mass"),
+        (f"{IMAGES} + 1 - abs(x - 5)/(x - 5)", "continuity"),
         (gaussians(2, -2), "the start with unit mass"),
         # A source and a sink elsewhere keep the mass, and vanish near the start.
         (f"{IMAGES} + {gaussians(8, -8)} - ({gaussians(9, -9)})", "the start with unit mass"),
@@ -44,6 +45,23 @@ def test_the_method_of_images_is_proved():
 def test_the_equation_that_a_density_breaks_is_named(formula, equation):
     found = by_equations("density", formula, LINE)
     assert (found.verdict, found.equation) == ("different", equation)
+
+
+@pytest.mark.parametrize("step", ["1 + abs(t - 2)/(t - 2)", "atan(t - 2) + atan(1/(t - 2)) + pi/2"])
+def test_a_step_that_no_derivative_shows_is_found(step):
+    line = Problem("x", 1, "x > 0", start=[0])
+    assert by_equations("mean", "2*sqrt(t/pi)", line).proved
+    assert by_equations("mean", f"2*sqrt(t/pi) + {step}", line).equation == "continuity in time"
+
+
+def test_zero_is_no_steady_density():
+    assert (
+        by_equations("steady_density", "0", Problem("x", 1, "x > 0", ["F"])).verdict == "different"
+    )
+
+
+def test_a_formula_that_cannot_be_differentiated_is_undecided():
+    assert by_equations("density", "besselk(x, t)", LINE).verdict == "undecided"
 
 
 def test_a_velocity_must_hold_in_every_regime_that_is_allowed():
