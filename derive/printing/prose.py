@@ -54,7 +54,7 @@ def spell_out(atoms: Sequence[Atom], gap: str = " ") -> str:
         if atom.head == " " and before.head == r"\langle":
             continue
         word = _spell_atom(atom, gap)
-        if word in ("+", "-") and re.search(r"[\w)']\s*\Z", text):
+        if word in ("+", "-") and re.search(r"([\w)']\s*|>)\Z", text):
             word = f"{gap}{word}{gap}"
         if atom.head == r"\cdot" and before.head == r"\nabla":
             text, word = text.removesuffix("grad"), "div"

@@ -49,7 +49,8 @@ class Text(StrPrinter):
         lhs, rhs, relation = simplest_equation(equation, self.notation.system)
         start = f"{indent}{self(lhs)} {_RELATIONS.get(relation, relation)} "
         if not (cases := [(self(value), test) for value, test in cases_of(rhs)]):
-            return start + self(rhs)
+            is_long = len(line := start + self(rhs)) > _COLUMNS
+            return start + self._stack(rhs, len(start)) if is_long and rhs.is_Matrix else line
         longest = max(len(value) for value, _ in cases)
         column = longest if len(start) + longest < 0.75 * _COLUMNS else 0
         lines = (
@@ -61,6 +62,13 @@ class Text(StrPrinter):
     def sentence(self, sentence: str) -> str:
         """A sentence of a derivation, in the letters of the formulas and without any LaTeX."""
         return plain_text(self.notation.sentence(sentence, given=False))
+
+    def _stack(self, matrix: ImmutableMatrix, column: int) -> str:
+        """A matrix that starts at `column`, with its rows and its long entries on lines apart."""
+        rows = [list(map(self, row)) for row in matrix.tolist()]
+        if matrix.cols == 1:
+            return _list([entry for (entry,) in rows], column)
+        return _list([_list(row, column + 1) for row in rows], column, is_stacked=True)
 
     def _print_Symbol(self, x: Symbol) -> str:
         return self.notation.name(x)
@@ -112,6 +120,17 @@ class Text(StrPrinter):
 
     def _print_And(self, expr: And) -> str:
         return " and ".join(self(x) if x.is_Relational else f"({self(x)})" for x in expr.args)
+
+
+def _list(entries: list[str], column: int, is_stacked: bool = False) -> str:
+    """Entries in brackets that open at `column`. Short ones share lines."""
+    indent, lines = " " * (column + 1), entries[:1]
+    for entry in entries[1:]:
+        if is_stacked or len(f"{indent}{lines[-1]}, {entry}],") > _COLUMNS:
+            lines.append(entry)
+        else:
+            lines[-1] += f", {entry}"
+    return "[" + f",\n{indent}".join(lines) + "]"
 
 
 def result_text(formula: Formula, system: System, notes: Sequence[str] = ()) -> str:

@@ -144,3 +144,10 @@ def test_a_large_matrix_names_equal_entries_together():
 )
 def test_conditions_use_what_the_problem_says_of_its_symbols(relation, written):
     assert Text(Notation(Problem(["x", "y"], ["b", 1], "y > 0")))(relation) == written
+
+
+def test_a_long_matrix_takes_several_lines_in_a_terminal_and_reads_back():
+    matrix = ImmutableMatrix(3, 3, lambda i, j: sum(x**m * y**j / (a + i) for m in range(3)))
+    written = text.equation(Equation(k, matrix))
+    assert max(map(len, written.splitlines())) <= 100
+    assert read_formula(written.removeprefix("k = ")) == matrix
