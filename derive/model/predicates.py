@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sympy import Expr, simplify
 from sympy.polys.matrices import DomainMatrix
@@ -18,7 +19,12 @@ class Predicate:
     test: Callable[[System], bool]
 
     def __call__(self, system: System) -> bool:
-        return self.test(system)
+        return _outcome(self.test, system)
+
+
+@lru_cache(maxsize=1024)
+def _outcome(test: Callable[[System], bool], system: System) -> bool:
+    return test(system)
 
 
 def predicate(description: str) -> Callable[[Callable[[System], bool]], Predicate]:
