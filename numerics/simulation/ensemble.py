@@ -119,7 +119,8 @@ class Ensemble:
             )
             return partial(polyhedron.advance, self._state, noise, walls, flat, rule)
         self._impacts = registers_from(model.wall_registers)
-        search = Search(self._impacts, rows(d), rows(d), rows(m), rows(4), rows(dtype=np.int32))
+        ray = self._impacts[2 * d : 3 * d]
+        search = Search(self._impacts, rows(d), ray, rows(m), rows(4), rows(dtype=np.int32))
         work = curved.Workspace(
             self._registers, self._trail, search, rows(d + 2), *rows(2, dtype=np.uint32)
         )

@@ -21,7 +21,7 @@ _OPERATIONS = {
     sp.asinh: op.ASINH, sp.acosh: op.ACOSH, sp.atanh: op.ATANH,
     sp.erf: op.ERF, sp.erfc: op.ERFC, sp.gamma: op.GAMMA, sp.StrictLessThan: op.LESS,
 }  # fmt: skip
-_FOLDS = {sp.Add: op.ADD, sp.Min: op.MIN, sp.Max: op.MAX, sp.And: op.MIN, sp.Or: op.MAX}
+_FOLDS = {sp.Min: op.MIN, sp.Max: op.MAX, sp.And: op.MIN, sp.Or: op.MAX}
 
 _REWRITES: dict[type, Callable[..., Basic]] = {
     sp.atan: lambda x: sp.atan2(x, 1, evaluate=False),
@@ -83,6 +83,8 @@ class Recorder:
 
     def emit(self, operation: int, *operands: int) -> int:
         """The register that holds the result of an operation."""
+        if operation == op.MULTIPLY and self.constants.get(operands[0]) == 1:
+            return operands[1]
         register = self._allocate((operation, *operands))
         self.instructions[register] = (operation, *operands)
         return register
@@ -99,7 +101,7 @@ class Recorder:
     def program(self, outputs: Iterable[int], known: Iterable[int] = ()) -> ndarray:
         """The instructions that give the outputs, once those that give `known` have run."""
         targets = sorted(set(self.dependencies(outputs)) - set(self.dependencies(known)))
-        program = np.zeros((len(targets), 5), np.int64)
+        program = np.zeros((len(targets), 5), np.uint32)
         for row, target in zip(program, targets, strict=True):
             operation, *operands = self.instructions[target]
             row[: 2 + len(operands)] = operation, target, *operands
@@ -109,7 +111,7 @@ class Recorder:
         """The tape that gives these registers."""
         initial = np.zeros(self._size)
         initial[list(self.constants)] = list(self.constants.values())
-        return Tape(self.program(outputs), initial, np.array(outputs, np.int64))
+        return Tape(self.program(outputs), initial, np.array(outputs, np.uint32))
 
     def _allocate(self, key: object) -> int:
         if key not in self._registers:
@@ -131,9 +133,20 @@ class Recorder:
             return self._fold(_FOLDS[f.func], map(self.record, f.args))
         if f.func in _REWRITES:
             return self.record(_REWRITES[f.func](*f.args))
+        if f.is_Add:
+            return self._sum(f.args)
         if f.is_Mul or f.is_Pow:
             return self._product(sp.Mul.make_args(f))
         return self._cases(f)
+
+    def _sum(self, terms: Sequence[Expr]) -> int:
+        first, *others = sorted(terms, key=lambda term: term.as_coeff_Mul()[0] == -1)
+        total = self.record(first)
+        for term in others:
+            coefficient, rest = term.as_coeff_Mul()
+            operation, operand = (op.SUBTRACT, rest) if coefficient == -1 else (op.ADD, term)
+            total = self.emit(operation, total, self.record(operand))
+        return total
 
     def _product(self, factors: Sequence[Expr]) -> int:
         above, below = list[int](), list[int]()

@@ -11,7 +11,7 @@ from sympy import Dummy, Expr, Matrix, Symbol
 from numerics.simulation.formulas import Recorder, evaluate_tape
 from numerics.simulation.intervals import Enclosure, Interval
 from numerics.simulation.kernels import interpreter as op
-from numerics.simulation.kernels.impacts import ALPHA, CLEAR, GRADIENT, LEVEL, SCREEN, Shape
+from numerics.simulation.kernels.impacts import ALPHA, BEND, CLEAR, GRADIENT, LEVEL, SCREEN, Shape
 
 _KINKS = (sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside, sp.Piecewise, sp.floor, sp.atan2, sp.acot)
 _EVERYWHERE = 1e150  # A box of this size stands for all of space.
@@ -25,19 +25,24 @@ def record_shape(
     x: Sequence[Symbol],
 ) -> tuple[Shape, ndarray]:
     """The programs of the walls, and what their registers hold at first."""
-    recorder, d = Recorder([*x, *(Dummy() for _ in x)]), len(x)
-    outputs, convex = np.zeros((len(levels), GRADIENT + 2 * d), np.int64), True
+    ray = [Dummy() for _ in x]
+    recorder, d = Recorder([*x, *(Dummy() for _ in x), *ray]), len(x)
+    outputs, convex = np.zeros((len(levels), GRADIENT + 2 * d), np.uint32), True
     for row, phi, gradient, push in zip(outputs, levels, gradients, pushes, strict=True):
         row[LEVEL] = level = recorder.record(phi)
-        row[ALPHA] = recorder.record(gradient.dot(D * gradient) / gradient.dot(gradient))
+        row[ALPHA] = recorder.record(gradient.dot(D * gradient))
         row[GRADIENT:] = [recorder.record(entry) for entry in (*gradient, *push)]
-        row[SCREEN], row[CLEAR] = level, recorder.constant(1)
+        row[SCREEN], row[CLEAR], row[BEND] = level, recorder.constant(1), recorder.constant(0)
+        if not is_linear(phi) and (hessian := _constant_hessian(phi, x)) is not None:
+            along = Matrix([r for r, x_i in zip(ray, x, strict=True) if phi.has(x_i)])
+            row[BEND] = recorder.record(along.dot(hessian * along / 2))
         if not is_convex(-phi, x):
             row[SCREEN], row[CLEAR] = _record_proofs(recorder, phi, gradient, x)
             convex = False
     surface = [*outputs[:, LEVEL], *outputs[:, GRADIENT : GRADIENT + d].flat]
     shape = Shape(
         screen=recorder.program(outputs[:, SCREEN]),
+        bend=recorder.program(outputs[:, BEND]),
         surface=recorder.program(surface),
         clear=recorder.program(outputs[:, CLEAR], known=surface),
         push=recorder.program([*outputs[:, ALPHA], *outputs[:, GRADIENT + d :].flat], surface),
@@ -112,10 +117,11 @@ def _record_proofs(
         straight = emit(op.SUBTRACT, recorder.constant(1), emit(op.IS_POSITIVE, sag))
         clear = emit(op.MAX, emit(op.MAX, lowest_is_at_an_end, no_root), straight)
     else:
-        clear = _record_interval_proof(recorder, level, along, ray)
+        least, clear = _record_interval_proof(recorder, level, along, ray)
     if sag is None:
-        return emit(op.SELECT, clear, level, recorder.constant(-1)), clear
-    return emit(op.SUBTRACT, level, emit(op.MAX, sag, recorder.constant(0))), clear
+        return emit(op.MIN, level, emit(op.SUBTRACT, least, recorder.constant(1e-300))), clear
+    depth = sag if is_convex(phi, x) else emit(op.MAX, sag, recorder.constant(0))
+    return emit(op.SUBTRACT, level, depth), clear
 
 
 def _record_sag(recorder: Recorder, phi: Expr, x: Sequence[Symbol], ray: list[int]) -> int | None:
@@ -146,8 +152,10 @@ def _record_sag(recorder: Recorder, phi: Expr, x: Sequence[Symbol], ray: list[in
     return _sum(recorder, terms)
 
 
-def _record_interval_proof(recorder: Recorder, level: int, along: int, ray: list[int]) -> int:
-    """The condition that φ is positive all along the segment, by its bounds or by its slope's."""
+def _record_interval_proof(
+    recorder: Recorder, level: int, along: int, ray: list[int]
+) -> tuple[int, int]:
+    """A lower bound of φ on the segment; and whether that, or the bounds of φ', keep φ above 0."""
     emit, d = recorder.emit, len(ray)
     segment = {i: Enclosure(recorder, {}).between(d + i, i) for i in range(d)}
     enclose = Enclosure(recorder, segment | {r: Interval(r, r, (r, r)) for r in ray})
@@ -156,8 +164,10 @@ def _record_interval_proof(recorder: Recorder, level: int, along: int, ray: list
     continuous = emit(op.IS_POSITIVE, emit(op.SUBTRACT, recorder.constant(1), jumps))
     slope = enclose(along)
     rises = emit(op.IS_POSITIVE, slope.low)
-    stays_above = emit(op.IS_POSITIVE, emit(op.SUBTRACT, level, slope.high))
-    return emit(op.MAX, positive, emit(op.MIN, continuous, emit(op.MAX, rises, stays_above)))
+    most_gained = emit(op.MAX, slope.high, recorder.constant(0))
+    stays_above = emit(op.IS_POSITIVE, emit(op.SUBTRACT, level, most_gained))
+    by_slope = emit(op.MIN, continuous, emit(op.MAX, rises, stays_above))
+    return enclose(level).low, emit(op.MAX, positive, by_slope)
 
 
 def _sum(recorder: Recorder, terms: Sequence[int]) -> int:

@@ -1,15 +1,16 @@
 """Walls of any shape, with any push and any tensor.
 
 `mirror` finds where the step meets a wall and reflects the rest of it there, along the push, as
-often as needed. `projection` pushes half as far the first time; or, in a convex domain, it pushes
-by Newton's method. Beside each local time L, the state holds ∫ dL / nᵀDn, which grows at the rate
+often as needed. `projection` makes its first push half as long, which ends on the tangent plane. In a
+convex domain it needs no search, and takes the tangent plane of the level at the step's end.
+Beside each local time L, the state holds ∫ dL / nᵀDn, which grows at the rate
 of the wall's density.
 """
 
 from math import inf, sqrt
 from typing import NamedTuple
 
-from numpy import int64, ndarray, uint64
+from numpy import int64, ndarray, uint32, uint64
 
 from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.compiling import inline, kernel, routine
@@ -55,7 +56,7 @@ class Workspace(NamedTuple):
     registers: ndarray
     trail: Trail
     search: Search
-    push: ndarray  # The d entries of r, and then the depth beyond the wall and nᵀDn.
+    push: ndarray  # The d entries of r, and then the depth beyond the wall and 1/nᵀDn.
     lane: ndarray
     kept: ndarray
 
@@ -66,7 +67,7 @@ def advance(
 ) -> int:
     """Take the steps, and count those that found no way back inside."""
     shape, search, d, refused = walls.shape, work.search, len(work.search.ray), 0
-    by_newton = scheme != MIRROR and shape.convex and walls.conormal and walls.constant_tensor
+    from_end = scheme != MIRROR and shape.convex and walls.conormal and walls.constant_tensor
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d:]
         for step in range(*steps):
@@ -89,14 +90,14 @@ def advance(
                 count, origin = _pack_doubtful(count, origin, shape, work), search.origin
                 if count == 0:
                     break
-                if by_newton:
+                if from_end:
                     _find_broken_walls(count, shape, search)
                 else:
                     find_impacts(count, shape, search)
                 if not _measure_pushes(x, count, walls, work):
                     return OUTWARD_PUSH
-                projecting = scheme != MIRROR and pushes < (50 if by_newton else 1)
-                count, undone = _push(x, L, count, 1.0 if projecting else 2.0, work)
+                factor = 2.0 if scheme == MIRROR or pushes else 1.0
+                count, undone = _push(x, L, count, factor, work)
                 refused += undone
             for a in range(count):
                 refused += _undo_step(x, work.lane[a], work)
@@ -164,9 +165,9 @@ def _measure_pushes(x: ndarray, count: int, walls: Curved, work: Workspace) -> b
             execute(walls.shape.surface, registers, count)
         execute(walls.shape.push, registers, count)
         for a in range(count):
-            j, k = search.wall[a], work.lane[a]
-            if j < 0:
+            if search.wall[a] < 0:
                 continue
+            j, k = uint32(search.wall[a]), work.lane[a]
             level, square, inward = registers[outputs[j, LEVEL], a], 0.0, 0.0
             for i in range(d):
                 slope = registers[outputs[j, GRADIENT + i], a]
@@ -185,7 +186,7 @@ def _measure_pushes(x: ndarray, count: int, walls: Curved, work: Workspace) -> b
                 search.wall[a] = LOST
             for i in range(d):
                 push[i, a] = registers[outputs[j, GRADIENT + d + i], a] * (length / inward)
-            push[d, a], push[d + 1, a] = max(depth, 0.0), registers[outputs[j, ALPHA], a]
+            push[d, a], push[d + 1, a] = max(depth, 0.0), square / registers[outputs[j, ALPHA], a]
     return True
 
 
@@ -194,15 +195,15 @@ def _push(x: ndarray, L: ndarray, count: int, factor: float, work: Workspace) ->
     """Push by `factor` times the depth, and pack the new segments. Count them, and those undone."""
     search, d, m, left, undone = work.search, len(x), len(L) // 2, 0, 0
     for a in range(count):
-        j, k = search.wall[a], work.lane[a]
-        if j == LOST:
+        j, k = uint32(search.wall[a]), work.lane[a]
+        if search.wall[a] == LOST:
             undone += _undo_step(x, k, work)
-        elif j != NO_IMPACT:
+        elif search.wall[a] != NO_IMPACT:
             dL = factor * work.push[d, a]
             for i in range(d):
                 dL += MARGIN * abs(x[i, k])
             L[j, k] += dL
-            L[m + j, k] += dL / work.push[d + 1, a]
+            L[m + j, k] += dL * work.push[d + 1, a]
             for i in range(d):
                 x[i, k] += work.push[i, a] * dL
                 search.registers[i, left], search.origin[i, left] = x[i, k], search.origin[i, a]

@@ -96,5 +96,6 @@ def drift(x: ndarray, b: Tape, registers: ndarray, h: float) -> bool:
 
 @inline
 def add(row: ndarray, factor: float, other: ndarray) -> None:
+    """Add a multiple of another row."""
     for k in range(LANES):
         row[k] += factor * other[k]

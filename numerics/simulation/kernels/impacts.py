@@ -5,16 +5,16 @@ be clear of all walls, so no wall is too thin to be met. The paths under search 
 side, so that the walls' formulas still act on rows.
 """
 
-from math import inf, nan
+from math import inf, nan, sqrt
 from typing import NamedTuple
 
-from numpy import ndarray
+from numpy import ndarray, uint32
 
 from numerics.simulation.kernels.compiling import inline, routine
 from numerics.simulation.kernels.interpreter import execute, padded
 
 # The columns of a wall's row of outputs. Its gradient and then its push follow them.
-LEVEL, SCREEN, CLEAR, ALPHA, GRADIENT = range(5)
+LEVEL, SCREEN, CLEAR, BEND, ALPHA, GRADIENT = range(6)
 # The rows of `Search.shares`.
 TRIAL, INSIDE, OUTSIDE, STRIDE = range(4)
 # What `Search.wall` holds in the end, if not a wall.
@@ -27,14 +27,15 @@ MOST_TRIALS = 1000
 
 
 class Shape(NamedTuple):
-    """Programs for the walls. Their inputs are the end of a segment, and then its origin.
+    """Programs for the walls. Their inputs are the end of a segment, its origin, and the ray.
 
     SCREEN is not negative only if the segment is clear of the wall; it is cheap, and often in
     doubt. CLEAR is 1 only if the segment is clear, and leaves less doubt as the segment shrinks.
-    ALPHA is nᵀDn.
+    BEND is half of φ'' along the ray if that is constant, and else 0. ALPHA is ∇φᵀD∇φ.
     """
 
     screen: ndarray
+    bend: ndarray
     surface: ndarray  # Gives the levels and their gradients.
     clear: ndarray  # This and `push` follow `surface`.
     push: ndarray
@@ -47,7 +48,7 @@ class Search(NamedTuple):
 
     registers: ndarray
     origin: ndarray  # Where the rest of the step begins.
-    ray: ndarray  # The rest of the step.
+    ray: ndarray  # The rest of the step: the last inputs among the registers.
     roots: ndarray  # Shares of it at which it crosses each wall.
     shares: ndarray  # The trial, the end of the clear way, one outside, and the longest advance.
     wall: ndarray
@@ -65,6 +66,7 @@ def find_impacts(count: int, shape: Shape, search: Search) -> None:
     for i in range(d):
         for a in range(padded(count)):
             ray[i, a] = registers[i, a] - origin[i, a]
+    execute(shape.bend, registers, count)
     for iteration in range(MOST_TRIALS):
         execute(shape.surface, registers, count)
         if not shape.convex:
@@ -90,7 +92,7 @@ def find_impacts(count: int, shape: Shape, search: Search) -> None:
 
 @inline
 def _estimate_crossings(count: int, outputs: ndarray, search: Search) -> None:
-    """Take one step of Newton's method from the trial toward each wall."""
+    """Find where each level falls through zero, from its tangent or parabola at the trial."""
     trial = search.shares[TRIAL]
     for j in range(len(outputs)):
         phi, root = search.registers[outputs[j, LEVEL]], search.roots[j]
@@ -98,9 +100,11 @@ def _estimate_crossings(count: int, outputs: ndarray, search: Search) -> None:
             gradient, ray = search.registers[outputs[j, GRADIENT + i]], search.ray[i]
             for a in range(padded(count)):
                 root[a] = gradient[a] * ray[a] + (root[a] if i else 0.0)
+        bend = search.registers[outputs[j, BEND]]
         for a in range(padded(count)):
             slope = root[a]
-            root[a] = trial[a] - phi[a] / slope if (-inf < slope) & (slope < 0) else nan
+            fall = sqrt(slope * slope - 4 * bend[a] * phi[a]) - slope
+            root[a] = trial[a] + 2 * phi[a] / fall if (fall > 0) & (fall < inf) else nan
 
 
 @inline
@@ -111,13 +115,13 @@ def _move_trial(a: int, shape: Shape, search: Search, trust_newton: bool) -> boo
     wall, broken, doubt = search.wall[a], False, -1
     for j in range(len(outputs)):
         if not registers[outputs[j, LEVEL], a] >= 0:
-            if not broken or roots[j, a] < roots[wall, a]:
+            if not broken or roots[j, a] < roots[uint32(wall), a]:
                 wall = j
             broken = True
         elif not shape.convex and registers[outputs[j, CLEAR], a] != 1:
             doubt = j
     search.wall[a] = wall
-    guess = roots[wall, a] if broken or outside < inf else nan
+    guess = roots[uint32(wall), a] if broken or outside < inf else nan
     if broken:
         outside = trial
     elif doubt >= 0:

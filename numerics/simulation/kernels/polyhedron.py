@@ -142,4 +142,5 @@ def _rank(j: int, x: ndarray, k: int, walls: Polyhedron, work: Workspace, mirror
 
 @inline
 def _less_margin(term: float) -> float:
+    """Lower a term of a distance by more than its rounding error."""
     return term - MARGIN * abs(term)
