@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from math import floor, log10
+from collections.abc import Callable
+from contextlib import ExitStack
+from math import floor, isnan, log10
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,10 +23,13 @@ from derive.commands.options import (
     read_times,
     whole_number,
 )
+from derive.commands.progress import show_progress
 from derive.errors import InputError
 
 if TYPE_CHECKING:
-    from numerics.simulation.result import Simulation
+    from numpy import ndarray
+
+    from numerics.simulation.records import Run
 
 INTERRUPTED = 130  # As shells report Ctrl-C.
 
@@ -39,6 +43,9 @@ def command(
     settings: Settings = None,
     push: PushWord = None,
     times: Times = None,
+    steady: Annotated[
+        bool, Option("--steady", help="Give long-time averages, velocity and effective diffusion.")
+    ] = False,
     scheme: Annotated[str, _option("S", "auto, exact, mirror or projection.")] = "auto",
     paths: Annotated[
         str | None, _option("N", "How many; 1e5 unless given. With --error, the most to use.")
@@ -64,17 +71,25 @@ def command(
 ) -> None:
     """Simulate paths, and give their mean, covariance and local times with standard errors."""
     from numerics.simulation import records
+    from numerics.simulation.run import simulate
+    from numerics.simulation.steady import simulate_steady
 
-    problem, t = chosen_problem(problem_file, settings, push), read_times(times or ["1"])
-    bins = dict(map(_bins, histogram or []))
+    problem = chosen_problem(problem_file, settings, push)
+    bins = dict(map(_read_bins, histogram or []))
+    for flag, is_given in {"--t": times, "--keep": keep, "--histogram": bins}.items():
+        if steady and is_given:
+            raise InputError(f"{flag} is for given times, and does not go with --steady.")
     if out:
         records.prepare_file(out, with_arrays=bool(keep or bins))
     elif (keep or bins) and not as_json:
         raise InputError("--keep and --histogram need somewhere to go. Add --json or --out FILE.")
-    run, code = _outcome(
-        scheduler, workers, problem=problem, t=t, paths=paths, scheme=scheme, dt=dt, rng=seed,
-        observe=observe or (), error=error, bias=bias, keep=keep, histogram=bins,
-    )  # fmt: skip
+    request: dict[str, Any] = {
+        "problem": problem, "paths": paths, "scheme": scheme, "dt": dt, "rng": seed,
+        "observe": observe or (), "error": error, "workers": workers,
+    }  # fmt: skip
+    if not steady:
+        request |= {"t": read_times(times or ["1"]), "bias": bias, "keep": keep, "histogram": bins}
+    run, code = _run(simulate_steady if steady else simulate, request, scheduler, as_json)
     if run.dt is None and (dt or bias):
         _warn("The scheme exact has no time step, so --dt and --bias do nothing.")
     # A closed pipe must not cost the file, nor a full disk the printed result.
@@ -86,33 +101,41 @@ def command(
     raise Exit(code)
 
 
-def _outcome(scheduler: str | None, workers: int | None, **request: Any) -> tuple[Simulation, int]:
+def _run(
+    simulate: Callable[..., Run], request: dict[str, Any], scheduler: str | None, as_json: bool
+) -> tuple[Run, int]:
     """The simulation, or as much of it as was finished; and the exit code."""
     from numerics.simulation.cluster import connect_cluster
-    from numerics.simulation.run import simulate
+    from numerics.simulation.settling import Unsettled
 
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("always", category=UserWarning)
         warnings.showwarning = lambda message, *_, **__: _warn(str(message))
-        if scheduler is not None:
-            request["executor"] = stack.enter_context(connect_cluster(scheduler))
+        executor = None if scheduler is None else stack.enter_context(connect_cluster(scheduler))
         try:
-            with _progress_bar() as progress:
-                run = simulate(**request, workers=workers, progress=progress)
+            with show_progress("Following paths") as progress:
+                run = simulate(**request, executor=executor, progress=progress)
         except KeyboardInterrupt as stop:
-            return _salvaged(stop, "Interrupted", INTERRUPTED)
+            return _salvage(stop, "Interrupted", INTERRUPTED)
+        except Unsettled as reason:
+            if as_json:
+                print(json.dumps({"steady": None, "reason": str(reason)}))
+            print(f"error: The paths did not settle ({reason}). Use --t.", file=sys.stderr)
+            raise Exit(1) from None
         except Exception as failure:
             if scheduler is None or isinstance(failure, InputError):
                 raise
             cause = str(failure).strip().partition("\n")[0].rstrip(".") or type(failure).__name__
-            return _salvaged(failure, f"The cluster at {scheduler} failed ({cause})", 1)
+            return _salvage(failure, f"The cluster at {scheduler} failed ({cause})", 1)
     if run.partial:
-        _warn(f"{run.paths} paths leave a standard error above {request['error']}. Allow more.")
+        remedy = "Allow more" if "t" in request else "Allow more, or use a smaller dt"
+        _warn(f"{run.paths} paths leave an error above {request['error']}. {remedy}.")
     return run, int(run.partial)
 
 
-def _salvaged(stop: BaseException, cause: str, code: int) -> tuple[Simulation, int]:
+def _salvage(stop: BaseException, cause: str, code: int) -> tuple[Run, int]:
+    """The paths that had finished when a run was cut short, and the exit code."""
     run = getattr(stop, "partial", None)
     if run is None:
         print(f"error: {cause} before any paths had finished.", file=sys.stderr)
@@ -121,21 +144,7 @@ def _salvaged(stop: BaseException, cause: str, code: int) -> tuple[Simulation, i
     return run, code
 
 
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    layout = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*layout, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Paths", total=None)
-        yield lambda done, expected: bar.update(task, completed=done, total=expected)
-
-
-def _bins(text: str) -> tuple[str, Any]:
+def _read_bins(text: str) -> tuple[str, ndarray]:
     from numpy import linspace
 
     from numerics.simulation.request import MOST_NUMBERS
@@ -150,8 +159,9 @@ def _bins(text: str) -> tuple[str, Any]:
     raise InputError(f"--histogram {text}: write FORMULA=LOW:HIGH:BINS, such as x=-1:1:20.")
 
 
-def _table(run: Simulation) -> str:
+def _table(run: Run) -> str:
     from numerics.simulation.records import columns
+    from numerics.simulation.result import Simulation
 
     step = "" if run.dt is None else f", dt {run.dt!r}"
     lines = [
@@ -160,20 +170,29 @@ def _table(run: Simulation) -> str:
     ]
     if run.problem.parameters:
         lines.append(", ".join(f"{x} = {value}" for x, value in run.problem.parameters.items()))
-    estimates, biases = list(columns(run, run)), list(columns(run, run.bias)) if run.bias else []
+    estimates, biases = list(columns(run, run)), []
+    if isinstance(run, Simulation):
+        headings = [f"t = {time:.15g}" for time in run.t]
+        biases = list(columns(run, run.bias)) if run.bias else []
+    else:
+        headings = [f"steady, from t = {run.burn_in:.3g} to {run.burn_in + run.duration:.3g}"]
     width = max(len(quantity + subject) for quantity, subject, *_ in estimates) + 2
-    for i, time in enumerate(run.t):
-        lines += ["", f"t = {time:.15g}"]
+    for i, heading in enumerate(headings):
+        lines += ["", heading]
         for row, (quantity, subject, values, errors) in enumerate(estimates):
-            line = f"  {f'{quantity}({subject})':{width}}  {_rounded(values[i], errors[i]):26}"
+            line = (
+                f"  {f'{quantity}({subject})':{width}}  {_round_to_error(values[i], errors[i]):26}"
+            )
             if biases:
-                line += f"  bias {_rounded(biases[row][2][i], biases[row][3][i])}"
+                line += f"  bias {_round_to_error(biases[row][2][i], biases[row][3][i])}"
             lines.append(line.rstrip())
     return "\n".join(lines) + "\n"
 
 
-def _rounded(value: float, error: float) -> str:
+def _round_to_error(value: float, error: float) -> str:
     """A value to the second digit of its error."""
+    if isnan(value):
+        return " no limit"
     if not error > 0:
         return f"{value: .12g} +/- {error:g}"
     places = 1 - floor(log10(error))

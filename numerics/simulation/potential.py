@@ -4,6 +4,8 @@ A zero curl is not enough: a vortex around a hole has none, and nor has a shear 
 So the work of D⁻¹b is summed along a web of short segments, and must vanish around every loop.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy import ndarray
 from scipy.sparse import coo_array
@@ -11,15 +13,14 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.model import Model
 
 POINTS, NEIGHBOURS = 600, 10
 _SIMPSON = np.array([[1, 4, 2, 4, 1], [2, 0, 8, 0, 2]]) / 12  # On both halves, and on the whole.
 
 
-def has_potential(model: Model, x: ndarray) -> bool:
-    """Whether D⁻¹b is a gradient in the part of the domain that the points x fill."""
+def has_potential(model: Model, force: Callable[[ndarray], ndarray], x: ndarray) -> bool:
+    """Whether the force D⁻¹b is a gradient in the part of the domain that the points x fill."""
     x = x[:, :POINTS]
     scaled = (x / x.std(axis=1, keepdims=True)).T
     n = len(scaled)
@@ -27,7 +28,7 @@ def has_potential(model: Model, x: ndarray) -> bool:
     # Some long segments, to bridge the gaps that chance leaves in a ring.
     heads = np.column_stack([heads, *(np.roll(np.arange(n), k) for k in range(1, 6))])
     tails, heads = np.repeat(np.arange(n), heads.shape[1]), heads.ravel()
-    work = _work(model, x[:, tails], x[:, heads])
+    work = _work(model, force, x[:, tails], x[:, heads])
     tails, heads, work = (values[np.isfinite(work)] for values in (tails, heads, work))
 
     rows = np.tile(np.arange(len(work)), 2)
@@ -40,17 +41,17 @@ def has_potential(model: Model, x: ndarray) -> bool:
     return bool(abs(difference @ potential - work).max() <= 1e-6 * abs(work).max())
 
 
-def _work(model: Model, tails: ndarray, heads: ndarray) -> ndarray:
+def _work(
+    model: Model, force: Callable[[ndarray], ndarray], tails: ndarray, heads: ndarray
+) -> ndarray:
     """∫ D⁻¹b·dx along each segment, by adaptive quadrature. NaN if it leaves the domain."""
     total, owner, tolerance = np.zeros(tails.shape[1]), np.arange(tails.shape[1]), None
     while len(owner):
         points = tails[..., None] + (heads - tails)[..., None] * np.linspace(0, 1, 5)
         flat = points.reshape(model.d, -1)
-        b = np.where(model.contains(flat), evaluate_tape(model.b, flat), np.nan).reshape(
-            points.shape
-        )
+        f = np.where(model.contains(flat), force(flat), np.nan).reshape(points.shape)
         with np.errstate(invalid="ignore"):
-            along = np.einsum("iek,ie->ek", b, np.linalg.solve(model.D, heads - tails))
+            along = np.einsum("iek,ie->ek", f, heads - tails)
             fine, coarse = _SIMPSON @ along.T
             if tolerance is None:
                 tolerance = 1e-9 * abs(fine[np.isfinite(fine)]).mean()

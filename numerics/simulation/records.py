@@ -3,8 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import fields
+from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
 from itertools import combinations_with_replacement
 from pathlib import Path
@@ -19,9 +18,12 @@ from derive.files import prepare_folder, whole_file, write_text
 from derive.model.predicates import is_conormal
 from derive.problems.problem import Problem
 from derive.reading.entries import symbols_in
-from numerics.simulation.result import Estimates, Simulation
+from numerics.simulation import steady
+from numerics.simulation.result import QUANTITIES, Estimates, Record, Simulation
 
 FORMAT_VERSION = 1
+
+Run = Simulation | steady.SteadyState
 
 
 def prepare_file(path: Path, with_arrays: bool) -> None:
@@ -36,45 +38,57 @@ def prepare_file(path: Path, with_arrays: bool) -> None:
         raise InputError(f"Cannot write {path}: a folder has that name.")
 
 
-def save(run: Simulation, path: Path) -> None:
+def save(run: Run, path: Path) -> None:
+    """Write a run in the format that the file's name asks for."""
     if path.suffix.lower() == ".npz":
-        named: dict[str, Any] = {"record": json.dumps(_record(run)), **_flattened(_numbers(run))}
+        named: dict[str, Any] = {"record": json.dumps(_record(run)), **_flatten(_numbers(run))}
         with whole_file(path) as stream:
             np.savez(stream, **named)
     else:
         write_text(path, json_text(run) if path.suffix.lower() == ".json" else _csv_text(run))
 
 
-def json_text(run: Simulation) -> str:
-    """One line for each key, as arrays would otherwise take a line for each number."""
+def json_text(run: Run) -> str:
+    """A run as JSON, with one line for each key instead of one for each number."""
     items = (_record(run) | _numbers(run)).items()
-    lines = (f'  "{key}": {json.dumps(value, default=_listed)}' for key, value in items)
+    lines = (f'  "{key}": {json.dumps(value, default=_as_list)}' for key, value in items)
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def columns(run: Simulation, of: Estimates) -> Iterator[tuple[str, str, ndarray, ndarray]]:
-    """Each number that is estimated: its quantity, its subject, and its values and errors."""
+def columns(run: Run, of: Run | Estimates) -> Iterator[tuple[str, str, ndarray, ndarray]]:
+    """Each number that is estimated: its quantity, its subject, and its values and errors by time.
+
+    A steady state counts as one time.
+    """
     x = [x_i.name for x_i in run.problem.coordinates]
-    pairs = combinations_with_replacement(range(len(x)), 2)
-    subjects: dict[str, Any] = {
-        "mean": enumerate(x),
-        "covariance": (((i, j), f"{x[i]} {x[j]}") for i, j in pairs),
-        "local_time": enumerate(map(str, run.problem.walls)),
-        "observed": enumerate(run.observe),
-    }
-    for quantity, named in subjects.items():
-        values, errors = (np.moveaxis(getattr(of, quantity + end), 0, -1) for end in ("", "_error"))
-        for index, subject in named:
-            yield quantity, subject, values[index], errors[index]
+    pairs = [((i, j), f"{x[i]} {x[j]}") for i, j in combinations_with_replacement(range(len(x)), 2)]
+    coordinates, walls, formulas = (
+        [((i,), str(name)) for i, name in enumerate(names)]
+        for names in (x, run.problem.walls, run.observe)
+    )
+    subjects: dict[str, Sequence[tuple[tuple[int, ...], str]]] = {
+        "mean": coordinates, "velocity": coordinates, "covariance": pairs,
+        "effective_diffusion": pairs, "local_time": walls, "wall_density": walls,
+        "observed": formulas,
+    }  # fmt: skip
+    for quantity in _quantities(of):
+        values, errors = getattr(of, quantity), getattr(of, f"{quantity}_error")
+        for index, subject in subjects[quantity]:
+            yield quantity, subject, *np.atleast_1d(values[..., *index], errors[..., *index])
 
 
-def _record(run: Simulation) -> dict[str, Any]:
+def _quantities(of: Run | Estimates) -> tuple[str, ...]:
+    return QUANTITIES if isinstance(of, Estimates) else steady.QUANTITIES
+
+
+def _record(run: Record) -> dict[str, Any]:
     keys = ("version", "scheme", "dt", "seed", "paths", "partial", "observe")
+    edges = run.edges if isinstance(run, Simulation) else {}
     return {
         "format_version": FORMAT_VERSION,
         "problem": _arguments(run.problem),
         **{key: getattr(run, key) for key in keys},
-        **({"histogram_axes": list(run.edges)} if run.edges else {}),
+        **({"histogram_axes": list(edges)} if edges else {}),
     }
 
 
@@ -107,10 +121,13 @@ def _texts(values: Iterable[object]) -> list[Any]:
     return [_texts(value) if isinstance(value, list) else str(value) for value in values]
 
 
-def _numbers(run: Simulation) -> dict[str, Any]:
-    def estimates(of: Estimates) -> dict[str, ndarray]:
-        return {field.name: getattr(of, field.name) for field in fields(Estimates)}
+def _numbers(run: Run) -> dict[str, Any]:
+    def estimates(of: Run | Estimates) -> dict[str, ndarray]:
+        names = (quantity + end for quantity in _quantities(of) for end in ("", "_error"))
+        return {name: getattr(of, name) for name in names}
 
+    if not isinstance(run, Simulation):
+        return {"steady": estimates(run) | {"burn_in": run.burn_in, "duration": run.duration}}
     optional = {
         "bias": run.bias and estimates(run.bias),
         "samples": run.samples,
@@ -121,20 +138,22 @@ def _numbers(run: Simulation) -> dict[str, Any]:
     return {"t": run.t, **estimates(run), **asked}
 
 
-def _flattened(numbers: dict[str, Any]) -> dict[str, ndarray]:
+def _flatten(numbers: dict[str, Any]) -> dict[str, ndarray]:
+    """The arrays of an .npz file, which has no nested keys."""
     flat = {key: value for key, value in numbers.items() if isinstance(value, ndarray)}
-    flat |= {f"bias_{key}": value for key, value in numbers.get("bias", {}).items()}
+    for group in ("bias", "steady"):
+        flat |= {f"{group}_{key}": value for key, value in numbers.get(group, {}).items()}
     return flat | {f"edges_{i}": edges for i, edges in enumerate(numbers.get("edges", ()))}
 
 
-def _listed(array: Any) -> Any:
-    """JSON has no NaN, which is the error of a single path."""
+def _as_list(array: ndarray) -> Any:
+    """An array for JSON, with null for NaN: what grows, or the error of a single path."""
     return np.ma.masked_invalid(array).tolist()
 
 
-def _csv_text(run: Simulation) -> str:
-    table = {"t": run.t}
-    for prefix, estimates in (("", run), ("bias_", run.bias)):
+def _csv_text(run: Run) -> str:
+    table, bias = ({"t": run.t}, run.bias) if isinstance(run, Simulation) else ({}, None)
+    for prefix, estimates in (("", run), ("bias_", bias)):
         for quantity, subject, values, errors in columns(run, estimates) if estimates else ():
             table[f"{prefix}{quantity}({subject})"] = values
             table[f"{prefix}{quantity}_error({subject})"] = errors

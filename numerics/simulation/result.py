@@ -31,10 +31,9 @@ class Estimates:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation(Estimates):
-    """Estimates at the times `t`, and all that is needed to repeat them."""
+class Record:
+    """All that is needed to repeat a run."""
 
-    t: ndarray
     problem: Problem
     observe: tuple[str, ...]
     scheme: str
@@ -43,6 +42,13 @@ class Simulation(Estimates):
     seed: int
     version: str
     partial: bool  # Whether the run ended before it had the paths or the error asked for.
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation(Record, Estimates):
+    """Estimates at the times `t`, and all that is needed to repeat them."""
+
+    t: ndarray
     bias: Estimates | None  # What the time step adds to each estimate.
     samples: ndarray | None  # Positions, by time, path and coordinate.
     histogram: ndarray | None  # Counts, by time and then by bin along each axis.
@@ -52,34 +58,41 @@ class Simulation(Estimates):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a run. `partial` is the simulation of the paths that had finished."""
 
-    def __init__(self, partial: object, paths: int) -> None:
-        super().__init__(f"stopped after {paths} paths")
+    def __init__(self, partial: Record) -> None:
+        super().__init__(f"stopped after {partial.paths} paths")
         self.partial = partial
 
 
 def summarise(problem: Problem, job: Job, t: ndarray, tally: Tally, partial: bool) -> Simulation:
     """Turn the tally of a job into the result at the times t."""
-    from importlib.metadata import version
-
     rows, moments = np.searchsorted(job.times, t), tally.moments
     observed = len(job.names) - len(job.edges)
     parts = (moments.mean, moments.mean_error, moments.covariance, moments.covariance_error)
     return Simulation(
         **_split_by_quantity(job, *(part[rows] for part in parts)),
         t=t,
-        problem=problem,
-        observe=job.names[:observed],
-        scheme=job.model.scheme,
-        dt=job.dt,
-        paths=moments.count,
-        seed=job.seed,
-        version=version("boundary-drift"),
-        partial=partial,
+        **record_of(problem, job, tally, partial),
         bias=_bias(job, tally.halving, rows) if tally.halving else None,
         samples=np.concatenate(tally.samples, axis=1)[rows] if tally.samples else None,
         histogram=None if tally.counts is None else tally.counts[rows],
         edges=dict(zip(job.names[observed:], job.edges, strict=True)),
     )
+
+
+def record_of(problem: Problem, job: Job, tally: Tally, partial: bool) -> dict[str, Any]:
+    """The fields of a `Record`."""
+    from importlib.metadata import version
+
+    return {
+        "problem": problem,
+        "observe": job.names[: len(job.names) - len(job.edges)],
+        "scheme": job.model.scheme,
+        "dt": job.dt,
+        "paths": tally.moments.count,
+        "seed": job.seed,
+        "version": version("boundary-drift"),
+        "partial": partial,
+    }
 
 
 def _bias(job: Job, halving: Moments, rows: ndarray) -> Estimates:

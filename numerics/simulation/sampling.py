@@ -16,7 +16,7 @@ from derive.problems.arguments import Scalar
 from numerics.simulation import advice
 from numerics.simulation.chunks import Job, Tally
 from numerics.simulation.request import read_integer, read_positive
-from numerics.simulation.result import Interrupted
+from numerics.simulation.result import Interrupted, Record
 from numerics.simulation.scheduling import capacity, tallies
 
 PATHS = 10**5
@@ -24,7 +24,7 @@ FEWEST_TO_JUDGE = 2000  # With fewer paths, a standard error could be small by l
 MOST_WORKERS = 10**5
 
 Progress = Callable[[int, int], None]
-Outcome = TypeVar("Outcome")
+Outcome = TypeVar("Outcome", bound=Record)
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Sampling:
         except KeyboardInterrupt:
             if total is None:
                 raise
-            raise Interrupted(summarise(total, True), total.moments.count) from None
+            raise Interrupted(summarise(total, True)) from None
         except Exception as failure:
             if total and not isinstance(failure, InputError):  # A lost cluster, say.
                 vars(failure).update(partial=summarise(total, True))

@@ -1,10 +1,9 @@
 """Walls of any shape, with any push and any tensor.
 
 `mirror` finds where the step meets a wall and reflects the rest of it there, along the push, as
-often as needed. `projection` makes its first push half as long, which ends on the tangent plane. In a
-convex domain it needs no search, and takes the tangent plane of the level at the step's end.
-Beside each local time L, the state holds ∫ dL / nᵀDn, which grows at the rate
-of the wall's density.
+often as needed. `projection` makes its first push half as long, which ends on the tangent plane.
+In a convex domain it needs no search, and takes that plane from the level at the step's end.
+Beside each local time L, the state holds ∫ dL / nᵀDn, which grows at the rate ∮ P dS.
 """
 
 from math import inf, sqrt
