@@ -47,6 +47,7 @@ class Model:
     drift_text: str
     levels: Tape
     gradients: Tape  # Of the levels, wall by wall.
+    pushes: Tape | None  # Likewise; None if they are conormal, or all is constant.
     walls: HalfSpace | Polyhedron | Curved
     wall_registers: ndarray  # What the registers of curved walls hold at first.
 
@@ -123,7 +124,8 @@ def build_model(problem: Problem, scheme: str = "auto") -> Model:
     D, varying = _split_constant(problem.diffusion, problem)
     sigma, varying_sigma = _noise_matrix(problem, D)
     walls: HalfSpace | Polyhedron | Curved
-    if meets((has_flat_walls, has_constant_diffusion, has_constant_pushes), problem):
+    is_flat, conormal = has_flat_walls(problem), True
+    if is_flat and not varying and has_constant_pushes(problem):
         walls, wall_registers = _flat_walls(problem, pushes, D, b), np.zeros(0)
     else:
         shape, wall_registers = record_shape(
@@ -131,7 +133,7 @@ def build_model(problem: Problem, scheme: str = "auto") -> Model:
         )
         motion = record_tape([*drift, *varying_sigma.values()], x)
         conormal = all(r == problem.diffusion * n for r, n in zip(pushes, gradients, strict=True))
-        walls = Curved(motion, _places(varying_sigma), shape, conormal, not varying)
+        walls = Curved(motion, _places(varying_sigma), shape, conormal, not varying, is_flat)
     return Model(
         name=problem.name,
         coordinates=tuple(x_i.name for x_i in x),
@@ -145,6 +147,7 @@ def build_model(problem: Problem, scheme: str = "auto") -> Model:
         drift_text=str(list(problem.drift)),
         levels=record_tape(problem.levels, x),
         gradients=record_tape([entry for gradient in gradients for entry in gradient], x),
+        pushes=None if conormal else record_tape([entry for r in pushes for entry in r], x),
         walls=walls,
         wall_registers=wall_registers,
     )

@@ -56,7 +56,7 @@ def settle(problem: System, model: Model, start: ndarray) -> Settled:
     varying = [*problem.formulas["push"], *problem.formulas["mobility"]]
     ensemble, takes_steps = Ensemble(model, start, PATHS, SeedSequence(0)), _takes_steps(model)
     after, time, taken = ensemble.values(), 0.0, 0
-    span = 4 * default_step(model, after[: model.d, :LANES], 1.0) / FINE
+    span = default_step(model, after[: model.d, :LANES], 1.0) / FINE
     complaint: str | None = "the paths need too many steps"
     for _ in range(MOST_DOUBLINGS):
         try:

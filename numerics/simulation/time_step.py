@@ -29,7 +29,7 @@ class Rates(NamedTuple):
 
     steepness: float  # How fast the drift and the tensor vary along the paths.
     crossing: float  # How fast the paths cross the domain.
-    at_walls: ndarray  # By wall and path: how fast the drift presses, and the normal turns.
+    at_walls: ndarray  # By wall and path: how fast the drift presses, and normal and push turn.
 
 
 def default_step(model: Model, start: ndarray, span: float) -> float:
@@ -93,6 +93,11 @@ def _measure_rates(model: Model, before: ndarray, x: ndarray, h: float) -> Rates
         n, n_before = gradient / slope, earlier / norm(earlier, axis=0)
         pressing = sum((n_i * b_i for n_i, b_i in zip(n, b, strict=True)), np.zeros(1)) ** 2
         turning = norm(n - n_before, axis=0) ** 2 / (2 * h)
+        if model.pushes:
+            r, r_before = (
+                _whitened_pushes(model, root, *at) for at in ((x, n), (before, n_before))
+            )
+            turning = turning + norm(r - r_before, axis=0) ** 2 * (r * r).sum(axis=0) / (2 * h)
         # Reflections alone are nearly exact, so a narrow domain counts for less.
         crossing = (slope**2).mean(axis=1) / phi.var(axis=1) / 10
     return Rates(
@@ -100,6 +105,15 @@ def _measure_rates(model: Model, before: ndarray, x: ndarray, h: float) -> Rates
         float(_zero_unless_finite(crossing).max(initial=0)),
         _zero_unless_finite(pressing + turning),
     )
+
+
+def _whitened_pushes(model: Model, root: ndarray, x: ndarray, n: ndarray) -> ndarray:
+    """r by coordinate, wall and point, with r·n = 1. Away from its wall it may be NaN."""
+    assert model.pushes
+    r = evaluate_tape(model.pushes, x).reshape(model.m, *x.shape).swapaxes(0, 1)
+    r = solve_lower(root, r)
+    inward = (r * n).sum(axis=0)
+    return r / np.where(inward > 0.05 * norm(r, axis=0), inward, np.nan)
 
 
 def _zero_unless_finite(rate: ndarray) -> ndarray:

@@ -39,6 +39,11 @@ from numerics.simulation.kernels.impacts import (
 from numerics.simulation.kernels.interpreter import Tape, execute
 
 MOST_PUSHES = 2000  # In one step.
+# Each oblique reflection on a hollow wall lengthens the rest of a step, which may then never end.
+# So later ones are along the normal. They are too rare to change the order of the bias.
+MOST_OBLIQUE_PUSHES = 4
+# A projection in units of the depth. A step that ran exactly along a hollow wall would never end.
+GRAZING = 1.05
 
 
 class Curved(NamedTuple):
@@ -47,6 +52,7 @@ class Curved(NamedTuple):
     shape: Shape
     conormal: bool
     constant_tensor: bool
+    flat: bool
 
 
 class Workspace(NamedTuple):
@@ -67,6 +73,7 @@ def advance(
     """Take the steps, and count those that found no way back inside."""
     shape, search, d, refused = walls.shape, work.search, len(work.search.ray), 0
     from_end = scheme != MIRROR and shape.convex and walls.conormal and walls.constant_tensor
+    first = 2.0 if scheme == MIRROR else 1.0 if from_end or walls.flat else GRAZING
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d:]
         for step in range(*steps):
@@ -93,10 +100,10 @@ def advance(
                     _find_broken_walls(count, shape, search)
                 else:
                     find_impacts(count, shape, search)
-                if not _measure_pushes(x, count, walls, work):
+                normal = pushes >= MOST_OBLIQUE_PUSHES and not (walls.conormal or walls.flat)
+                if not _measure_pushes(x, count, normal, walls, work):
                     return OUTWARD_PUSH
-                factor = 2.0 if scheme == MIRROR or pushes else 1.0
-                count, undone = _push(x, L, count, factor, work)
+                count, undone = _push(x, L, count, 2.0 if pushes else first, work)
                 refused += undone
             for a in range(count):
                 refused += _undo_step(x, work.lane[a], work)
@@ -144,7 +151,7 @@ def _find_broken_walls(count: int, shape: Shape, search: Search) -> None:
 
 
 @routine
-def _measure_pushes(x: ndarray, count: int, walls: Curved, work: Workspace) -> bool:
+def _measure_pushes(x: ndarray, count: int, normal: bool, walls: Curved, work: Workspace) -> bool:
     """Fill in `work.push` from the tangent planes at the points in the registers.
 
     A push that is not conormal is then taken again where it meets the wall. That point lies to one
@@ -152,7 +159,7 @@ def _measure_pushes(x: ndarray, count: int, walls: Curved, work: Workspace) -> b
     False means that a push points outward, at the first column of the registers.
     """
     search, outputs, push, d = work.search, walls.shape.outputs, work.push, len(x)
-    registers = search.registers
+    registers, direction = search.registers, GRADIENT if normal else GRADIENT + d
     for i in range(d):
         for a in range(count):
             search.origin[i, a] = registers[i, a]
@@ -172,7 +179,7 @@ def _measure_pushes(x: ndarray, count: int, walls: Curved, work: Workspace) -> b
                 slope = registers[outputs[j, GRADIENT + i], a]
                 level += slope * (x[i, k] - registers[i, a])
                 square += slope * slope
-                inward += slope * registers[outputs[j, GRADIENT + d + i], a]
+                inward += slope * registers[outputs[j, direction + i], a]
             length = sqrt(square)
             depth = -level / length
             if again and not (inward > 0 and abs(depth - push[d, a]) < push[d, a] / 2):
@@ -184,7 +191,7 @@ def _measure_pushes(x: ndarray, count: int, walls: Curved, work: Workspace) -> b
             if not 0 < inward < inf or not depth < inf:
                 search.wall[a] = LOST
             for i in range(d):
-                push[i, a] = registers[outputs[j, GRADIENT + d + i], a] * (length / inward)
+                push[i, a] = registers[outputs[j, direction + i], a] * (length / inward)
             push[d, a], push[d + 1, a] = max(depth, 0.0), square / registers[outputs[j, ALPHA], a]
     return True
 

@@ -1,17 +1,19 @@
 """What a run promises: its seeds, its error bars, its options and its refusals."""
 
+import errno
 import os
 import shutil
 import subprocess
 import sys
 import tracemalloc
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import fields, replace
 from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pytest
+from numba.core.caching import IndexDataCacheFile
 from scipy import stats
 
 import numerics
@@ -19,6 +21,8 @@ from derive import Dimer, InputError, Problem, load_problem
 from numerics import simulate
 from numerics.simulation import scheduling
 from numerics.simulation.chunks import run_chunk
+from numerics.simulation.cluster import Cluster
+from numerics.simulation.kernels.compiling import kernel
 from numerics.simulation.result import Estimates
 
 FLOOR = Problem(["x"], 1, "x > 0", [-2], start=[0.5])
@@ -177,6 +181,9 @@ def test_a_worker_with_other_code_refuses_the_job(monkeypatch):
         ({"observe": "z"}, "z is not a coordinate"),
         ({"observe": "log(x - 1)"}, "not a finite real number at x ="),
         ({"histogram": {"x": [1, 0]}}, "rising edges"),
+        ({"t": range(10**5 + 1)}, "limit of 100000"),
+        ({"observe": ["x"] * 1001}, "limit of 1000"),
+        ({"observe": "L_2"}, "those are L_1, L, x"),
         ({"keep": 10**9}, "keep asks for"),
     ],
 )
@@ -204,6 +211,43 @@ def test_problems_that_cannot_be_simulated_say_why(walls, drift, options, messag
         )
 
 
+def test_a_full_disk_does_not_stop_a_kernel(monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full)
+    assert kernel(lambda x: x + 1)(1) == 2
+
+
+def test_workers_that_join_a_cluster_late_get_work():
+    class Growing(Cluster):
+        def __init__(self):
+            self.size, self.submitted = 1, 0
+
+        def threads(self):
+            return self.size
+
+        def submit(self, function, *arguments):
+            self.submitted += 1
+            (future := Future()).set_result(function(*arguments))
+            return future
+
+    def grow(done, expected):
+        in_flight.append(cluster.submitted - len(in_flight))
+        cluster.size = 4
+
+    cluster, in_flight = Growing(), []
+    simulate(FLOOR, 1, 300_000, rng=0, executor=cluster, progress=grow)
+    assert in_flight[:2] == [3, 12]
+
+
+def test_no_seeded_result_passes_through_lapack(monkeypatch):
+    for name in ("cholesky", "inv", "solve", "eigh"):
+        monkeypatch.delattr(np.linalg, name)
+    names, D = list("abcdefg"), np.eye(7) + 0.25
+    assert simulate(Problem(names, D, "a > b", ["-a"] * 7, start=[0] * 7), 0.1, 10, rng=0).dt
+
+
 def test_compiled_code_is_cached_where_the_install_cannot_be_written(tmp_path):
     package = tmp_path / "install" / "numerics"
     shutil.copytree(Path(numerics.__file__).parent, package, ignore=lambda *_: ["__pycache__"])
@@ -224,6 +268,13 @@ def test_compiled_code_is_cached_where_the_install_cannot_be_written(tmp_path):
         assert str(tmp_path) in output
         return int(output.split()[0])
 
+    assert (hits(), hits()) == (0, 1)
+    # A damaged cache costs one compilation, and is then sound again.
+    (code_file,), (index,) = (list(tmp_path.rglob(f"*.{end}")) for end in ("nbc", "nbi"))
+    machine_code = code_file.read_bytes()
+    code_file.write_bytes(machine_code[:2000] + bytes(64) + machine_code[2064:])
+    assert hits() == 0
+    index.write_bytes(index.read_bytes()[:40])
     assert (hits(), hits()) == (0, 1)
     with (package / "simulation" / "kernels" / "free.py").open("a") as other_kernel:
         other_kernel.write("# An upgrade.\n")

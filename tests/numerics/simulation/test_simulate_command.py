@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import select
 import signal
 import socket
@@ -13,11 +14,12 @@ import time
 import numpy as np
 import pytest
 
-from derive import Dimer, Problem
+from derive import Dimer, Problem, load_problem
 from numerics import simulate
 from numerics.simulation import cluster as clusters
 from numerics.simulation import records
 from numerics.simulation.scheduling import tallies
+from numerics.simulation.steady import simulate_steady
 
 PROGRAM = [sys.executable, "-c", "from numerics.commands.program import main; exit(main())"]
 
@@ -53,7 +55,7 @@ def read(path):
 
 
 @pytest.mark.parametrize("kind", ["csv", "json", "npz"])
-@pytest.mark.parametrize("name", ["cavity", "tilted_floor"])
+@pytest.mark.parametrize("name", ["cavity", "pushed_floor", "hindered"])
 def test_each_file_repeats_its_run_although_no_seed_was_given(run, examples, tmp_path, name, kind):
     out, problem = tmp_path / f"run.{kind}", examples / f"{name}.toml"
     assert (
@@ -65,6 +67,34 @@ def test_each_file_repeats_its_run_although_no_seed_was_given(run, examples, tmp
     again = simulate(Problem(**record["problem"]), t, record["paths"], **options)
     assert again.mean[:, 0].tolist() == means
     assert os.listdir(tmp_path) == [out.name]
+
+
+def test_a_record_keeps_the_push_the_mobility_and_the_period(run):
+    for name, options in {"spring": ["--push", "mobility"], "rough_floor": []}.items():
+        record = run("simulate", "--problem", name, *options, "--paths", 9, "--json").json
+        problem, original = Problem(**record["problem"]), load_problem(name)
+        assert (problem.mobility, problem.period) == (original.mobility, original.period)
+        assert simulate(problem, 1, 9, rng=record["seed"]).mean.tolist() == record["mean"]
+
+
+def test_a_steady_run_has_null_for_what_grows_and_repeats_from_its_record(run, tmp_path):
+    arguments = ["simulate", "--steady", "--problem", "pushed_floor", "--paths", 500]
+    record = run(*arguments, "--observe", "y", "--json", "--out", tmp_path / "a.npz").json
+    steady = record["steady"]
+    assert steady["mean"] == [None, steady["observed"][0]]
+    assert steady["covariance_error"][0] == [None, None]
+    again = simulate_steady(Problem(**record["problem"]), record["paths"], rng=record["seed"])
+    assert again.velocity.tolist() == steady["velocity"]
+    with np.load(tmp_path / "a.npz") as arrays:
+        assert arrays["steady_wall_density"].tolist() == steady["wall_density"]
+    assert "no limit" in run(*arguments, "--out", tmp_path / "a.csv").out
+    assert "effective_diffusion_error(x x)" in (tmp_path / "a.csv").read_text()
+
+
+def test_paths_that_do_not_settle_give_exit_code_1(run):
+    outcome = run("simulate", "--steady", "--set", "F_A=0.6", "--json")
+    assert (outcome.code, outcome.json["steady"]) == (1, None)
+    assert "the mean of x_A - x_B keeps changing" in outcome.err
 
 
 def test_a_csv_has_no_cell_that_a_spreadsheet_would_run(tmp_path):
@@ -111,6 +141,8 @@ def test_one_path_has_no_error_and_is_still_json(run):
         (["--out", "file/run.csv", "--paths", "1e15"], "Cannot write"),
         (["--keep", "2"], "somewhere to go"),
         (["--histogram", "x_A=1:0:5", "--json"], "LOW:HIGH:BINS"),
+        (["--steady", "--t", "1"], "does not go with --steady"),
+        (["--steady", "--paths", "50"], "200 or more"),
         (["--scheduler", ""], "not the address"),
     ],
 )
@@ -132,7 +164,7 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_saves_what_has_finished(tmp_p
     ) as process:  # fmt: skip
         try:
             shown = b""
-            while b"/100000000000" not in shown:
+            while not re.search(rb"\d%", shown):
                 assert select.select([terminal], [], [], 90)[0]
                 shown += os.read(terminal, 4096)
             process.send_signal(signal.SIGINT)

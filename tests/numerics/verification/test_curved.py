@@ -2,7 +2,7 @@ import pytest
 
 from derive import InputError, Problem, load_problem
 from numerics.simulation import model
-from numerics.simulation.steady import Unsettled
+from numerics.simulation.settling import Unsettled
 from numerics.verification import curved
 from numerics.verification.curved import steady_checks
 
@@ -40,6 +40,14 @@ def test_the_cavity_has_a_current_and_so_only_the_balance(examples, monkeypatch)
     assert verdicts(cavity) == {"balance": "fail"}
 
 
+def test_the_balance_holds_for_a_push_and_a_tensor_that_vary(monkeypatch):
+    tensor, push = ["1 + x^2", 0.5], [["-x - y/2", "-y + x/2"]]
+    problem = Problem(XY, tensor, DISC, ["1/2", 0], start=[0, 0], push=push)
+    assert verdicts(problem) == {"balance": "pass"}
+    push_along_the_normal(monkeypatch)
+    assert verdicts(problem) == {"balance": "fail"}
+
+
 def test_a_step_ten_times_too_long_causes_no_false_alarm(monkeypatch):
     monkeypatch.setattr(curved, "STEP", 10 * curved.STEP)
     assert set(verdicts(WITH_POTENTIAL["trap in a disc"], 5000).values()) == {"pass"}
@@ -54,7 +62,7 @@ def test_a_barrier_that_paths_never_cross_causes_no_false_alarm():
     ("problem", "reason"),
     [
         (Problem(XY, D, DISC), "no start"),
-        (Problem(XY, D, "y > 0", [0, "-y"], start=[0, 1]), "the spread of x keeps changing"),
+        (Problem(XY, D, "y > 0", ["y", 0], start=[0, 1]), "the mean of y keeps changing"),
         (Problem(XY, D, "x^2 + y^2 > 1", start=[2, 0]), "no steady state"),
         (Problem(XY, D, "y > 0", ["x", "y"], start=[1, 1]), "run away"),
     ],
