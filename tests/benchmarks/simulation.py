@@ -121,6 +121,16 @@ def single_file():
     report("single file: power of N in the cost of a step, from 10 to 160", np.log2(ratio) / 4, "1")
 
 
+def thin_walls():
+    """What it costs to prove each step clear of a hole."""
+    disc, ring = (
+        derive.Problem(["x", "y"], [1, 0.25], wall, start=[1.5, 0])
+        for wall in ("x^2 + y^2 < 4", "1 < x^2 + y^2 < 4")
+    )
+    convex, holed = best_rates(*(simulating(p, 10**5, 250, 0.004) for p in (disc, ring)))
+    report("a step in a ring / one in a disc", convex / holed, "none")
+
+
 def start_up():
     problems = {"dimer": ["--set", "D_A=0.3"], "cavity": ["--problem", EXAMPLES / "cavity.toml"]}
     for name, options in problems.items():
@@ -154,6 +164,6 @@ def memory():
 
 
 if __name__ == "__main__":
-    for part in (dimer, cavity, single_file, start_up, memory):
+    for part in (dimer, cavity, single_file, thin_walls, start_up, memory):
         if part.__name__ in sys.argv or not sys.argv[1:]:
             part()

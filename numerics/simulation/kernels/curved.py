@@ -42,8 +42,9 @@ MOST_PUSHES = 2000  # In one step.
 # Each oblique reflection on a hollow wall lengthens the rest of a step, which may then never end.
 # So later ones are along the normal. They are too rare to change the order of the bias.
 MOST_OBLIQUE_PUSHES = 4
-# A projection in units of the depth. A step that ran exactly along a hollow wall would never end.
-GRAZING = 1.05
+# A projection leaves the rest of a step along the wall, and on a hollow one it would creep for
+# ever. So each push is longer by this share of its segment, but by its own length at most.
+LIFT = 0.01
 
 
 class Curved(NamedTuple):
@@ -73,7 +74,7 @@ def advance(
     """Take the steps, and count those that found no way back inside."""
     shape, search, d, refused = walls.shape, work.search, len(work.search.ray), 0
     from_end = scheme != MIRROR and shape.convex and walls.conormal and walls.constant_tensor
-    first = 2.0 if scheme == MIRROR else 1.0 if from_end or walls.flat else GRAZING
+    lift = 0.0 if scheme == MIRROR or from_end or walls.flat else LIFT
     for tile in range(len(state)):
         x, L = state[tile, :d], state[tile, d:]
         for step in range(*steps):
@@ -103,7 +104,8 @@ def advance(
                 normal = pushes >= MOST_OBLIQUE_PUSHES and not (walls.conormal or walls.flat)
                 if not _measure_pushes(x, count, normal, walls, work):
                     return OUTWARD_PUSH
-                count, undone = _push(x, L, count, 2.0 if pushes else first, work)
+                factor = 2.0 if scheme == MIRROR or pushes else 1.0
+                count, undone = _push(x, L, count, factor, lift, work)
                 refused += undone
             for a in range(count):
                 refused += _undo_step(x, work.lane[a], work)
@@ -197,7 +199,9 @@ def _measure_pushes(x: ndarray, count: int, normal: bool, walls: Curved, work: W
 
 
 @routine
-def _push(x: ndarray, L: ndarray, count: int, factor: float, work: Workspace) -> tuple[int, int]:
+def _push(
+    x: ndarray, L: ndarray, count: int, factor: float, lift: float, work: Workspace
+) -> tuple[int, int]:
     """Push by `factor` times the depth, and pack the new segments. Count them, and those undone."""
     search, d, m, left, undone = work.search, len(x), len(L) // 2, 0, 0
     for a in range(count):
@@ -206,6 +210,11 @@ def _push(x: ndarray, L: ndarray, count: int, factor: float, work: Workspace) ->
             undone += _undo_step(x, k, work)
         elif search.wall[a] != NO_IMPACT:
             dL = factor * work.push[d, a]
+            if lift > 0:
+                square = 0.0
+                for i in range(d):
+                    square += search.ray[i, a] * search.ray[i, a]
+                dL += min(lift * sqrt(square), dL)
             for i in range(d):
                 dL += MARGIN * abs(x[i, k])
             L[j, k] += dL

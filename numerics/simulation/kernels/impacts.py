@@ -23,7 +23,7 @@ NO_IMPACT, LOST = -1, -2
 # As shares of the step. A point of impact that is off by CLOSE turns the push by far less than
 # the step itself does, and the push makes up for its distance from the wall.
 CLOSE, NARROW, FINEST = 1e-3, 1e-6, 1e-13
-MOST_TRIALS = 1000
+MOST_TRIALS = 20_000
 
 
 class Shape(NamedTuple):

@@ -62,9 +62,7 @@ def barrier(height, width, at=0.5):
     ],
 )
 def test_a_feature_that_steps_jump_over_is_named(problem, place):
-    with pytest.warns(
-        UserWarning, match="too long for the drift .*(Use dt|widen)"
-    ) as said:
+    with pytest.warns(UserWarning, match="too long for the drift .*(Use dt|widen)") as said:
         simulate(problem, 0.2, 2000, rng=4)
     found = float(re.search(r"near x = ([-\d.e]+)", str(said[0].message))[1])
     assert place is None or found == pytest.approx(place, abs=0.02)

@@ -230,11 +230,11 @@ def test_a_cluster_gives_the_local_answer_and_outlives_its_parts(run, cluster, m
 
         return stream
 
-    monkeypatch.setattr("numerics.simulation.run.tallies", killing(worker))
+    monkeypatch.setattr("numerics.simulation.sampling.tallies", killing(worker))
     assert run(*arguments, 400_000, "--scheduler", address).out == local
     assert worker.wait(timeout=5) != 0
 
-    monkeypatch.setattr("numerics.simulation.run.tallies", killing(scheduler))
+    monkeypatch.setattr("numerics.simulation.sampling.tallies", killing(scheduler))
     monkeypatch.setattr(clusters, "CONNECT_TIMEOUT", 1)
     lost = run(*arguments, 10**8, "--scheduler", address)
     assert (lost.code, lost.json["partial"]) == (1, True)
