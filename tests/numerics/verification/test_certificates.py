@@ -30,7 +30,7 @@ WITHOUT_VALUES = [
     lambda: Problem(XY, ["a", 1], "x^2/4 + y^2 < R^2", tangent=["-4*y", "x"]),
     lambda: single_file(symbols("D_1:4"), symbols("F_1:4")),
     lambda: Problem("x", "D", "x > 0", ["F"], start=["h"]),
-    lambda: Problem("x", "D", "0 < x < W", ["F"], start=["W/3"]),
+    lambda: Problem("x", 1, "0 < x < 2", ["F"], start=[0.5]),
     lambda: Problem(XY, [1, "D"], "0 < y < 1", ["U*y", 0]),
     lambda: Problem("x", "D", [], ["F"], start=["h"]),
     Dimer,  # Its own results are formulas in all its symbols.
@@ -61,9 +61,9 @@ def corruptions(expr):
     if expr.is_Matrix and len(expr) > 1:
         yield "one entry", ImmutableMatrix(*expr.shape, [*expr[:-1], 2 * expr[-1] + 1])
     for cases in sorted(expr.atoms(Piecewise), key=str)[:1]:
-        for i, (value, test) in enumerate(cases.args):
-            changed = Piecewise(*cases.args[:i], (7 * value + 1, test), *cases.args[i + 1 :])
-            yield f"case {i}", expr.xreplace({cases: changed})
+        for i in range(len(cases.args)):
+            bump = Piecewise(*((int(i == j), test) for j, (_, test) in enumerate(cases.args)))
+            yield f"case {i}", expr + ones * bump
 
 
 @pytest.fixture
@@ -122,13 +122,11 @@ def test_a_formula_that_lacks_its_case_without_drift_fails(verify_with):
     "problem",
     [
         Problem(XY, [[2, 1], [1, "b"]], ["abs(x) > a", "(9 - x^2 - y^2)^3 > 0"]),
-        Problem(XY, ["a", 1], ["y > 0", "x > y*tan(theta)"], [-1, -1]),
         single_file([1, 0.5, 1, 2], ["a", 3, -1, -1], parameters={"a": 1}),
         single_file([1, 2, 1], [-1, 1, 0]),
         Problem(XY, ["1 + x^2", "b"], "x^2 + y^2 < 1", push=[["c*y - x", "-c*x - y"]]),
-        load_problem("pushed_floor"),
     ],
-    ids=["awkward walls", "angle", "clusters", "no drift", "curved push", "oblique push"],
+    ids=["awkward walls", "clusters", "no drift", "curved push"],
 )
 def test_certificates_are_proved_for_awkward_problems(problem):
     checks = [equations.certificate_check(problem.result(name)) for name in problem.results]

@@ -156,11 +156,15 @@ def test_too_few_paths_are_refused():
 SLAB = Problem(["x", "y"], [[1, 0.5], [0.5, 1]], "0 < y < 1", [0, -1], start=[0, 0.5])
 
 
-def test_a_slab_is_checked_without_a_steady_state():
-    report = verify(SLAB, paths=4000)
-    assert report.ok, report
-    assert "monte-carlo" in routes(report, "reflection")
-    assert "no steady state" in report.skipped[0]
+def test_a_slab_is_simulated_in_time():
+    checks = pushes.push_checks(SLAB, 4000, 0) + in_time.simulation_checks(SLAB, 4000, 0)
+    expected = dict.fromkeys(["reflection", "mean", "covariance", "local_time"], "pass")
+    assert {check.id: check.verdict for check in checks} == expected
+
+
+@pytest.mark.parametrize("name", ["hindered", "channel_flow"])
+def test_a_layer_passes_with_nothing_skipped(run, name):
+    assert run("verify", "--problem", name, "--paths", 4000, "--strict").code == 0
 
 
 def test_the_slabs_check_fails_when_its_walls_push_along_their_normals(monkeypatch):
