@@ -92,7 +92,7 @@ def check(
     if via != "equations":
         raise InputError(f"via = {via} is not known. Choose derivation or equations.")
     if isinstance(result, Result):
-        result, problem = result.name, problem_of(result)
+        return _check_equations(problem_of(result), result.name, formula, assume)
     return _check_equations(problem or Dimer(), result, formula, assume)
 
 

@@ -257,7 +257,7 @@ class Algebra(Signs):
         for *row, n in echelon.tolist()[:rank]:
             if not any(row) or fmpq(n).q != 1 or abs(n) > _HIGHEST_POWER:
                 return None
-            powers[indices[row.index(1)]] = int(n)
+            powers[indices[row.index(fmpq(1))]] = int(n)
         return powers
 
     def erfc(self, z: Quotient) -> Quotient:

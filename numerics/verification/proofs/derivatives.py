@@ -50,8 +50,8 @@ def derivative(f: Expr, x: Symbol) -> Expr:
     if f.is_Atom:
         return S.One if f == x else S.Zero
     if f.is_Piecewise:
-        slopes = [(derivative(value, x), test) for value, test in f.args]
-        return Piecewise(*slopes, evaluate=False) if any(a != 0 for a, _ in slopes) else S.Zero
+        cases = [(derivative(value, x), test) for value, test in f.args]
+        return Piecewise(*cases, evaluate=False) if any(a != 0 for a, _ in cases) else S.Zero
     if isinstance(f, Integral | Sum):
         return _under_the_sign(f, x) if x in f.free_symbols else S.Zero
     slopes = {i: slope for i, part in enumerate(f.args) if (slope := derivative(part, x)) != 0}

@@ -71,7 +71,8 @@ def linked_conditions(conditions: tuple[Boolean, ...], symbols: set[Symbol]) -> 
 
 
 def _sample_closed_forms(pair: Pair) -> Trial:
-    samples, is_covered = [], False
+    samples: list[Sample] = []
+    is_covered = False
     for seed, (count, digits) in enumerate(_ROUNDS):
         seen = survey(pair, seed, count, digits)
         samples, is_covered = samples + seen.samples, is_covered or seen.agrees
@@ -84,7 +85,8 @@ def _sample_closed_forms(pair: Pair) -> Trial:
 
 def _sample_with(compare: Callable[[Pair, Values], Sample], pair: Pair, digits: int) -> Trial:
     """A few points in each region, for comparisons that are slow."""
-    rng, samples, is_covered = Random(0), [], True
+    samples: list[Sample] = []
+    rng, is_covered = Random(0), True
     for region in pair.regions:
         before = len(samples)
         for point in points(region, _FEW, rng):

@@ -65,11 +65,14 @@ def _measure(
     def expected(name: str) -> ndarray:
         return value_for(problem.result(name), variant, t=times)
 
-    found = {name: unbiased(run, name) for name in ("mean", "covariance") if name in names}
+    covariance, error = unbiased(run, "covariance")
+    found = {"mean": unbiased(run, "mean"), "covariance": (covariance, error)}
     if is_dimer(problem):
         found |= {"cm_mean": mean_along(run, CENTRE), "gap_mean": mean_along(run, GAP)}
-        found["cm_variance"] = tuple(x @ CENTRE @ CENTRE for x in found["covariance"])
-    yield from ((name, *estimates, expected(name)) for name, estimates in found.items())
+        found["cm_variance"] = (covariance @ CENTRE @ CENTRE, error @ CENTRE @ CENTRE)
+    yield from (
+        (name, *estimates, expected(name)) for name, estimates in found.items() if name in names
+    )
     if "local_time" in names:
         often, (pushes, errors) = is_hit_often(run), unbiased(run, "local_time")
         formula = expected("local_time").reshape(pushes.shape)
@@ -83,7 +86,9 @@ def _measure(
         yield "local_time_density", *_shares(run.histogram[_SHOWN, 1:], run.paths), masses
 
 
-def _cell_volumes(problem: Problem, variant: Problem, run: Simulation) -> tuple[ndarray, ...]:
+def _cell_volumes(
+    problem: Problem, variant: Problem, run: Simulation
+) -> tuple[ndarray, ndarray, ndarray]:
     """The mean of 1/P over the paths in a cell is the cell's volume, if P is their density.
 
     Each cell is a range of distances from the wall, times half a ball along the wall.

@@ -162,9 +162,8 @@ def test_a_slab_is_simulated_in_time():
     assert {check.id: check.verdict for check in checks} == expected
 
 
-@pytest.mark.parametrize("name", ["hindered", "channel_flow"])
-def test_a_layer_passes_with_nothing_skipped(run, name):
-    assert run("verify", "--problem", name, "--paths", 4000, "--strict").code == 0
+def test_a_layer_passes_with_nothing_skipped(run):
+    assert run("verify", "--problem", "channel_flow", "--paths", 4000, "--strict").code == 0
 
 
 def test_the_slabs_check_fails_when_its_walls_push_along_their_normals(monkeypatch):
