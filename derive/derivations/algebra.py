@@ -1,10 +1,23 @@
 """Exact algebra that several derivations share."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
-from sympy import Add, Dummy, Expr, Function, Integral, Pow, Symbol, count_ops, simplify
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Pow,
+    Symbol,
+    cos,
+    count_ops,
+    expand,
+    simplify,
+    sin,
+)
 from sympy import ImmutableMatrix as Matrix
 from sympy.polys.matrices import DomainMatrix
 
@@ -16,7 +29,26 @@ def tidy(expr: Expr) -> Expr:
     """Factor a rational expression, and simplify any other."""
     if expr.is_Atom:
         return expr
-    return simplify(expr) if expr.atoms(Function) else factor(expr)
+    if not (functions := expr.atoms(Function)):
+        return factor(expr)
+    if not all(isinstance(f, sin | cos) for f in functions):
+        return simplify(expr)
+    # SymPy's choice comes first. It may trade short squares for long multiple angles.
+    return min(simplify(expr), *_pythagorean_forms(expr), key=count_ops)
+
+
+def _pythagorean_forms(expr: Expr) -> Iterator[Expr]:
+    """The expression factored: as it is, without squared sines, and without squared cosines."""
+    yield shorten(expr)
+    for f, other in ((sin, cos), (cos, sin)):
+        top, bottom = (expand(part) for part in expr.as_numer_denom())
+        powers = (x for x in (top / bottom).atoms(Pow) if isinstance(x.base, f))
+        lowered = {
+            x: x.base ** (x.exp % 2) * (1 - other(*x.base.args) ** 2) ** (x.exp // 2)
+            for x in powers
+            if x.exp.is_Integer and x.exp > 1
+        }
+        yield shorten((top / bottom).xreplace(lowered))
 
 
 @lru_cache(maxsize=4096)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from sympy import Abs, Expr, Mul, S, Symbol, reduced, sqrt
+from sympy import Abs, Expr, Mul, S, Symbol, count_ops, reduced, sqrt
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import gradient
@@ -19,6 +19,8 @@ from derive.model.walls import Wall
 from derive.results.result import Result
 from derive.results.step import Steps
 from derive.symbols import InternalSymbol
+
+_MOST_OPERATIONS = 8
 
 # A function of a vector, a wall's unit normal and the wall.
 AtWall = Callable[[Matrix, Matrix, Wall], Matrix]
@@ -96,7 +98,8 @@ def _at_walls(
 ) -> Result:
     """A result with a column for each wall. Its `value` is a function of the push αr."""
     x, walls = system.coordinates, system.boundary
-    normals = [unit_normal(wall) for wall in walls]
+    slopes: dict[InternalSymbol, Expr] = {}
+    normals = [_short_normal(wall, slopes) for wall in walls]
     columns = [
         value(push(system, wall, n), n, wall).applyfunc(_tidy_as_real)
         for n, wall in zip(normals, walls, strict=True)
@@ -106,7 +109,8 @@ def _at_walls(
     notes = ("Each column belongs to one wall, and holds at its points.",) if walls[1:] else ()
 
     def check() -> list[Expr]:
-        return [e for wall in zip(columns, normals, walls, strict=True) for e in residual(*wall)]
+        misses = (e for wall in zip(columns, normals, walls, strict=True) for e in residual(*wall))
+        return [miss.xreplace(slopes) for miss in misses]
 
     steps = Steps("At the wall")
     steps.add(
@@ -114,11 +118,29 @@ def _at_walls(
         "The inward unit normal is the normalised gradient of the wall's inequality"
         + (", with a column for each wall:" if notes else ":"),
         (InternalSymbol("n", "𝐧"), Matrix.hstack(*normals).applyfunc(_tidy_as_real)),
+        *slopes.items(),
     )
     steps.add(f"{name} here", sentence, (symbol, formula), check=check)
     on_wall = (on_a_wall(system),) if formula.has(*x) or not has_flat_walls(system) else ()
-    solution = Formula(symbol, formula, conditions=on_wall, axes=1 if name == "v_B" else None)
+    solution = Formula(symbol, formula, slopes, on_wall, axes=1 if name == "v_B" else None)
     return Result(name, system, solution, (*opening_steps(system), *steps), notes)
+
+
+def _short_normal(wall: Wall, slopes: dict[InternalSymbol, Expr]) -> Matrix:
+    """The unit normal. Long slopes of a wavy wall get names, which are added to `slopes`."""
+
+    def name(slope: Expr) -> Expr:
+        if slope.is_algebraic_expr(*wall.coordinates) or count_ops(slope) <= _MOST_OPERATIONS:
+            return slope
+        symbol = InternalSymbol(f"h_{len(slopes) + 1}", real=True)
+        slopes[symbol] = slope
+        return symbol
+
+    if wall.is_flat:
+        return unit_normal(wall)
+    direction = gradient(_without_scale(wall.level), wall.coordinates)
+    named = direction.applyfunc(name)
+    return unit_normal(wall) if named == direction else named / sqrt(named.dot(named))
 
 
 def _alpha_r(system: System, wall: Wall, n: Matrix) -> Matrix:

@@ -51,10 +51,13 @@ def _law_for_any_push() -> tuple[Step, ...]:
         "paths",
         r"Inside the domain the density $P$ is carried by the current $𝐉=𝐛P-𝐃\nabla P$. A wall "
         r"with the inward unit normal $𝐧$ pushes along a vector $𝐫$, scaled to $𝐧^\top 𝐫=1$. With "
-        r"a noise $d\xi$ of covariance $2𝐃\,dt$, taken at the start of each step, paths obey",
+        r"a standard Brownian motion $\mathrm{W}$, paths obey the Itô equation",
         (
             InternalSymbol("dX", "d𝐗"),
-            InternalSymbol("(b + div D) dt + dxi + r dL", r"(𝐛+\nabla\cdot 𝐃)\,dt+d\xi+𝐫\,dL"),
+            InternalSymbol(
+                "(b + div D) dt + sqrt(2 D) dW + r dL",
+                r"(𝐛+\nabla\cdot 𝐃)\,dt+\sqrt{2𝐃}\,d\mathrm{W}+𝐫\,dL",
+            ),
         ),
     )
     steps.add(

@@ -88,8 +88,8 @@ def density(system: System) -> Result:
     steps = Steps(_TOPIC)
     steps.add(
         "free density",
-        r"The Gaussian with these moments obeys the equation. With the distance $\xi$ from the "
-        r"mean, and $Q=\xi^\top 𝐃^{-1}\xi$, it is",
+        r"The Gaussian with these moments obeys the equation. With the distance $\boldsymbol\xi$ "
+        r"from the mean, and $Q=\boldsymbol\xi^\top 𝐃^{-1}\boldsymbol\xi$, it is",
         (symbol, value),
         *reversed(definitions.items()),
         check=equation,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from sympy import Dummy, Expr, Symbol, symbols
+from sympy import Dummy, Expr, S, Symbol, symbols
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import divergence, gradient
@@ -34,7 +34,8 @@ def push(system: System, wall: Wall, n: Matrix) -> Matrix:
     Dn = conormal(system.diffusion, n)
     if wall.push == "conormal":
         return Dn
-    direction = system.push_direction(wall)
+    tensors = {"normal": S.One, "mobility": system.mobility}
+    direction = tensors[wall.push] * n if isinstance(wall.push, str) else wall.push
     return direction * (n.dot(Dn) / n.dot(direction))
 
 

@@ -114,7 +114,7 @@ def _pushes(system: System, topic: str) -> Steps:
             if len(stated) == 1
             else "The walls, in their order, reflect by pushes along the columns of",
             (
-                InternalSymbol("p", "𝐩"),
+                InternalSymbol("push", r"\mathrm{push}"),
                 Matrix.hstack(*map(system.push_direction, system.boundary)),
             ),
         )

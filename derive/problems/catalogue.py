@@ -60,7 +60,7 @@ MEANINGS = {
     "survival": "the probability that the wall has not been met",
     "local_time_density": "the density of the local time, where that is above zero",
     "gap_rates": "the rates of the steady exponential gaps",
-    "steady_density": "the long-time density across the walls",
+    "steady_density": "the steady density",
     "velocity": "the long-time velocity",
     "effective_diffusion": "the long-time diffusion tensor",
     "cm_mean": "the mean of the centre of mass",

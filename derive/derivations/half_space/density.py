@@ -58,7 +58,8 @@ def density(system: System) -> Result:
     if d > 1:
         free.add(
             "free part",
-            r"The free part lies at $\xi$ from its mean, with the square $Q=\xi^\top 𝐃^{-1}\xi$:",
+            r"The free part lies at $\boldsymbol\xi$ from its mean, with the square "
+            r"$Q=\boldsymbol\xi^\top 𝐃^{-1}\boldsymbol\xi$:",
             *definitions.items(),
             check=lambda: _gaussian_residuals(system, gaussian, definitions, xi),
         )
@@ -111,7 +112,8 @@ def _with_slip(height: Expr, overlap: Expr, square: Expr) -> _Derived:
     }
     rho_0 = InternalSymbol("rho_0", r"\rho_0(w,t)")
     untouched = distance.complete_squares(untouched)
-    outside = distance.complete_square(constant) - _Q / (4 * t)
+    joint = weight * exp(distance.complete_square(exponent, w + w_0 + level + F_w * t))
+    outside = distance.complete_square(constant, w + w_0 + F_w * t) - _Q / (4 * t)
 
     def primitive(lower: Expr) -> Expr:
         """The integral of the weight times the shifted Gaussian, from `lower` to infinity."""
@@ -147,8 +149,9 @@ def _with_slip(height: Expr, overlap: Expr, square: Expr) -> _Derived:
     )
     after.add(
         "shifted gaussian",
-        r"The local time shifts the Gaussian of the free part by $\epsilon L$. In its product with "
-        r"$\rho_1$, the exponent depends on $L$ through $-(aL^2+2mL)/(4\alpha t)$, where",
+        r"The local time shifts the Gaussian of the free part by $\boldsymbol\epsilon L$. In its "
+        r"product with $\rho_1$, the exponent depends on $L$ through $-(aL^2+2mL)/(4\alpha t)$, "
+        "where",
         *named.items(),
     )
     after.add(

@@ -244,9 +244,9 @@ def complete_squares(density: Expr) -> Expr:
     return Add(*(k * exp(complete_square(e)) * tail for (e, tail), k in terms))
 
 
-def complete_square(exponent: Expr) -> Expr:
-    """An exponent that depends on time as that of the free Gaussian, plus what is left of it."""
-    square = -((w - w_0 - F_w * t) ** 2) / (4 * alpha * t)
+def complete_square(exponent: Expr, distance: Expr = w - w_0 - F_w * t) -> Expr:
+    """An exponent that depends on time as that of a Gaussian, plus what is left of it."""
+    square = -(distance**2) / (4 * alpha * t)
     return square + factor(exponent - square) if exponent.has(t) else exponent
 
 

@@ -30,7 +30,7 @@ def local_time_symbol(system: System) -> Symbol:
 
 @lru_cache(maxsize=32)
 def survival(system: System) -> Result:
-    symbol, formula = InternalSymbol("S", "S(t)"), _survival()
+    symbol, formula = InternalSymbol("S", r"\mathcal{S}(t)"), _survival()
     steps = Steps(_TOPIC)
     steps.add(
         "survival",

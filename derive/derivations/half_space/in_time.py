@@ -102,10 +102,10 @@ def covariance(system: System) -> Result:
         sentence = (
             r"The noise along $𝐫_0$ and the push along $𝐫$ are correlated by $C$, and "
             r"$U=2C+\operatorname{Var}L$. So the covariance is "
-            r"$2𝐃t+𝐫𝐫^\top U-(\epsilon 𝐫^\top+𝐫\epsilon^\top)C$:"
+            r"$2𝐃t+𝐫𝐫^\top U-(\boldsymbol\epsilon 𝐫^\top+𝐫\boldsymbol\epsilon^\top)C$:"
         )
 
-    steps = Steps("Moments")
+    steps = Steps("Moments" if slip.is_zero_matrix else "The covariance")
     steps.add(
         "covariance", sentence, (symbol, formula), check=lambda: list(growth - system.diffusion)
     )
@@ -113,7 +113,7 @@ def covariance(system: System) -> Result:
         "covariance",
         local_time(system),
         (symbol, formula),
-        (*before, *decoupling(system, "Moments"), *steps),
+        (*before, *decoupling(system, steps.topic), *steps),
         initial=0 * growth,
         definitions=definitions,
         axes=2,
@@ -178,12 +178,13 @@ def decoupling(system: System, topic: str) -> Steps:
     else:
         steps.add(
             "decoupling",
-            r"Split the push into the conormal $𝐫_0=𝐃𝐧/\alpha$ and a slip $\epsilon=𝐫-𝐫_0$ "
-            r"along the wall. The push leaves $𝐗-𝐫_0w-\epsilon L$ unchanged, and the noise of this "
-            "free part is uncorrelated with that of $w$. It is therefore a free Brownian motion, "
-            "independent of $w$ and $L$, with",
+            r"Split the push into the conormal $𝐫_0=𝐃𝐧/\alpha$ and a slip "
+            r"$\boldsymbol\epsilon=𝐫-𝐫_0$ along the wall. The push leaves "
+            r"$𝐗-𝐫_0w-\boldsymbol\epsilon L$ unchanged, and the noise of this free part is "
+            "uncorrelated with that of $w$. It is therefore a free Brownian motion, independent "
+            "of $w$ and $L$, with",
             (InternalSymbol("r_0", "𝐫_0"), r_0),
-            (InternalSymbol("epsilon", r"\epsilon"), rotated.slip),
+            (InternalSymbol("epsilon", r"\boldsymbol\epsilon"), rotated.slip),
             check=lambda: [*(along * rotated.reflection - rotated.slip), *(along * D * n)],
         )
     return steps

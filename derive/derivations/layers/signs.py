@@ -56,7 +56,9 @@ class Signs:
         known = {*factors((*self.positive, *self.nonzero))}
         known |= {*factors(c.lhs - c.rhs for c in self.conditions if c.rel_op in ("<", ">", "!="))}
         for part in factors([self._expand(constant).as_numer_denom()[0]]):
-            if part in known or -part in known or part.is_zero is False:
+            if part in known or -part in known or _sign(self.without_positive_factors(part)):
+                continue
+            if part.is_zero is False:
                 continue
             if part.xreplace(self.values).is_zero:
                 raise NoClosedForm

@@ -38,7 +38,7 @@ from derive.shorthands import shorthands_in, substitute
 from derive.symbols import InternalSymbol, unknown_function
 
 _ACROSS, _ALONG = "Across the layer", "Along the layer"
-_FLOW, _PSI = InternalSymbol("v_tilde", r"\tilde 𝐯"), InternalSymbol("psi", r"\psi")
+_FLOW, _PSI = InternalSymbol("v_tilde", r"\tilde 𝐯"), InternalSymbol("psi", r"\boldsymbol\psi")
 
 
 @lru_cache(maxsize=32)
@@ -75,13 +75,19 @@ def velocity(system: System) -> Result:
     )
     formula = r"𝐯=\langle\tilde 𝐯\rangle"
     if not is_conormal(system):
-        formula += r"+\epsilon_0p_0" + (r"+\epsilon_1p_1" if layer.is_slab else "")
+        formula += r"+\boldsymbol\epsilon_0p_0" + (
+            r"+\boldsymbol\epsilon_1p_1" if layer.is_slab else ""
+        )
         steps.add(
             "layer slip",
-            r"Wall $i$ adds its density $p_i$ times $\epsilon_i$, the excess of its push over the "
-            r"conormal one. Here both are scaled so that they change $z$ at the rate $G$:",
+            r"Wall $i$ adds its density $p_i$ times $\boldsymbol\epsilon_i$, the excess of its "
+            "push over the conormal one. Here both are scaled so that they change $z$ at the "
+            "rate $G$:",
             *(
-                (InternalSymbol(f"epsilon_{i}"), slip.applyfunc(lambda f, end=end: _at(f, end)))
+                (
+                    InternalSymbol(f"epsilon_{i}", rf"\boldsymbol\epsilon_{i}"),
+                    slip.applyfunc(lambda f, end=end: _at(f, end)),
+                )
                 for i, (slip, end) in enumerate(zip(layer.slips, layer.ends, strict=False))
             ),
         )
@@ -107,16 +113,19 @@ def effective_diffusion(system: System) -> Result:
     shown.conditions = list(before.formula.conditions)
     psi = _corrector(state)
     value, steps = _with_case_without_drift(system, state, _diffusion), Steps(_ALONG)
-    at_walls = "0" if is_conormal(system) else r"-\epsilon_0"
-    at_walls += " at the wall" if not layer.is_slab else " at the first wall"
+    first, second = (
+        ("0", "0") if is_conormal(system) else (r"-\boldsymbol\epsilon_0", r"\boldsymbol\epsilon_1")
+    )
+    at_walls = rf"$\boldsymbol\psi={first}$ at the wall"
     if layer.is_slab:
-        at_walls += " and $" + ("0" if is_conormal(system) else r"\epsilon_1") + "$ at the second"
+        both = r"$\boldsymbol\psi=0$ at both walls"
+        each = rf"$\boldsymbol\psi={first}$ at the first wall and ${second}$ at the second"
+        at_walls = both if is_conormal(system) else each
     steps.add(
         "corrector",
-        r"Choose $𝐜(z)$ so that $𝐗+𝐜(z)-𝐯t$ has no drift and is not changed by a push. In terms of "
-        r"$\psi=𝐃𝐍+G𝐜'$ this means $(p\psi)'=(𝐯-\tilde 𝐯)p$, with $\psi="
-        + at_walls.replace(" at", "$ at", 1)
-        + ". The solution is",
+        r"Choose $\boldsymbol\phi(z)$ so that $𝐗+\boldsymbol\phi-𝐯t$ has no drift and is not "
+        r"changed by a push. In terms of $\boldsymbol\psi=𝐃𝐍+G\boldsymbol\phi'$ this means "
+        rf"$(p\boldsymbol\psi)'=(𝐯-\tilde 𝐯)p$, with {at_walls}. The solution is",
         (_PSI, psi),
         *_new_shorthands(psi, state, shown),
         check=_corrector_identity,
@@ -124,15 +133,17 @@ def effective_diffusion(system: System) -> Result:
     shown.shorthands |= shorthands_in(psi, state.signs.shorthands)
     steps.add(
         "free diffusion",
-        r"The noise of $𝐗+𝐜(z)$ has two uncorrelated parts. One follows the noise of $z$, and has "
-        r"the tensor $\psi\psi^\top/G$. The other has the tensor $𝐃_\parallel=𝐃-𝐃𝐍𝐍^\top 𝐃/G$:",
+        r"The noise of $𝐗+\boldsymbol\phi$ has two uncorrelated parts. One follows the noise of "
+        r"$z$, and has the tensor $\boldsymbol\psi\boldsymbol\psi^\top/G$. The other has the "
+        r"tensor $𝐃_\parallel=𝐃-𝐃𝐍𝐍^\top 𝐃/G$:",
         (InternalSymbol("D_parallel", r"𝐃_\parallel"), layer.free_diffusion),
         check=lambda: list(layer.free_diffusion * layer.N),
     )
     steps.add(
         "layer diffusion",
-        r"As $𝐜(z)$ does not grow with time, the covariance of $𝐗$ grows at twice "
-        r"$\langle 𝐃_\parallel\rangle+\langle\psi\psi^\top/G\rangle$, which is",
+        r"As $\boldsymbol\phi$ does not grow with time, the covariance of $𝐗$ grows at twice "
+        r"$\langle 𝐃_\parallel\rangle+\langle\boldsymbol\psi\boldsymbol\psi^\top/G\rangle$, which "
+        "is",
         (DIFFUSION, value),
         *_new_shorthands(value, state, shown),
     )
@@ -208,7 +219,7 @@ def _with_case_without_drift(
     if not any(map(is_singular, general)):
         return general
     level = steady_state(state.layer, S.Zero, state.signs)
-    special = value(level)
+    special = value(level).xreplace({flat.lhs: S.Zero, -flat.lhs: S.Zero})
     return Matrix(
         *general.shape,
         lambda i, j: (
@@ -228,6 +239,7 @@ def _density_steps(system: System) -> tuple[Step, ...]:
         r"Let $𝐍$ be the gradient of the "
         + ("first " if layer.is_slab else "")
         + r"wall's inequality. The drift and the tensor depend on $z=𝐍^\top 𝐗$ alone, where",
+        (InternalSymbol("N", "𝐍"), layer.N),
         (z, layer.N.dot(system.coordinates)),
         (z, layer.lower, ">"),
         *([(z, layer.upper, "<")] if layer.is_slab else []),

@@ -12,6 +12,7 @@ from derive.derivations.algebra import multiply, solve_linear, tidy
 from derive.derivations.balance import opening_steps
 from derive.derivations.half_space.distance import share_lost
 from derive.derivations.half_space.weighted import share_of_cross_covariance
+from derive.derivations.wedge import sentences
 from derive.derivations.wedge.gaps import Definitions, Motion
 from derive.derivations.wedge.regime import Regime, motion_of, regime_of, skew_failures, wedge_of
 from derive.derivations.wedge.single_file import SingleFile
@@ -27,7 +28,7 @@ from derive.symbols import InternalSymbol
 VELOCITY = InternalSymbol("v", "𝐯")
 DIFFUSION = InternalSymbol("D_eff", r"𝐃_{\mathrm{eff}}")
 STEADY_DENSITY = InternalSymbol("P_steady", r"P_\infty(𝐗)")
-_RATES = InternalSymbol("lambda", r"\lambda")
+_RATES = InternalSymbol("lambda", r"\boldsymbol\lambda")
 _TOPIC = "Long times"
 
 
@@ -40,10 +41,7 @@ def gap_rates(system: System) -> Result:
     if not is_conormal(system):
         later.add(
             "skew symmetry",
-            r"A density $P\propto\exp(-\lambda^\top 𝐳)$ in the closed gaps obeys the balance law "
-            r"exactly when their pushes meet the skew-symmetry condition of Harrison and Williams, "
-            r"$𝐍^\top 𝐑+𝐑^\top 𝐍=2𝐍^\top 𝐃𝐍$. These do, so the gaps are independent and "
-            r"exponential, with the rates $\lambda$" + (", provided that" if skew else "."),
+            sentences.on_skew_symmetry(system, bool(skew)),
             *(condition.args for condition in skew),
         )
     return _result(system, "gap_rates", _RATES, rates, (*steps, *later), conditions=skew)
@@ -62,12 +60,7 @@ def velocity(system: System) -> Result:
     steps = Steps(_TOPIC)
     steps.add(
         "velocity",
-        "Each particle moves with its cluster:"
-        if isinstance(wedge, SingleFile)
-        else r"The current over the density is the same everywhere, so $𝐯=𝐛+𝐃𝐍\lambda$ is the "
-        "velocity:"
-        if is_conormal(system)
-        else r"The drift and the pushes add up to the velocity $𝐯=𝐛+𝐑\lambda$:",
+        sentences.on_velocity(system),
         (VELOCITY, formula),
         check=balance,
     )
@@ -97,7 +90,7 @@ def effective_diffusion(system: System) -> Result:
     named = [pair for pair in definitions.items() if pair[0] not in motion_of(system).shorthands]
     steps.add(
         "effective diffusion",
-        _diffusion_sentence(system),
+        sentences.on_diffusion(system),
         (DIFFUSION, formula),
         *named,
         check=from_the_projection,
@@ -157,18 +150,14 @@ def _push_rates(system: System) -> tuple[Matrix, tuple[Step, ...]]:
             *motion.speeds.multiply_elementwise(motion.rates),
         ]
 
-    gaps = (
-        r"Let $𝐳$ hold the gaps, each as its inequality writes it, and let the columns of $𝐍$ be "
-        "their gradients. "
-    )
     if isinstance(wedge, SingleFile):
-        steps.add("gaps", gaps + _FILE_CLUSTERS, (InternalSymbol("m", "𝐦"), wedge.weights))
+        steps.add("gaps", sentences.on_gaps(system), (InternalSymbol("m", "𝐦"), wedge.weights))
     else:
         steps.add(
             "gaps",
-            gaps + r"The gaps have the tensor $𝐆=𝐍^\top 𝐃𝐍$ and the drift $\mu=𝐍^\top 𝐛$:",
+            sentences.on_gaps(system),
             (InternalSymbol("G", "𝐆"), wedge.G),
-            (InternalSymbol("mu", r"\mu"), wedge.mu),
+            (InternalSymbol("mu", r"\boldsymbol\mu"), wedge.mu),
         )
         if not is_conormal(system):
             steps.add(
@@ -179,7 +168,7 @@ def _push_rates(system: System) -> tuple[Matrix, tuple[Step, ...]]:
             )
     steps.add(
         "gap rates",
-        _rates_sentence(system),
+        sentences.on_rates(system),
         (_RATES, rates),
         *reversed(motion_of(system).shorthands.items()),
         check=balance,
@@ -194,80 +183,6 @@ def _push_rates(system: System) -> tuple[Matrix, tuple[Step, ...]]:
             *((c.lhs, c.rhs, c.rel_op[0]) for c in regime.conditions),
         )
     return rates, (*opening_steps(system), *steps)
-
-
-_FILE_CLUSTERS = (
-    r"Each gap lies between two particles. Its wall moves particle $i$ in proportion to $1/m_i$, "
-    r"so collisions leave $\sum_i m_iX_i$ unchanged. The weights are"
-)
-
-
-def _rates_sentence(system: System) -> str:
-    exponential = (
-        r"A density $P\propto\exp(-\lambda^\top 𝐳)$ carries the current $(𝐛+𝐃𝐍\lambda)P$. None of "
-        "it crosses a wall if "
-    )
-    opening = r"A gap that the drift does not keep closed grows without bound, and has $\lambda=0$."
-    if isinstance(wedge_of(system), SingleFile):
-        clusters = (
-            r"A cluster of particles that stay together has the weight $\bar m=\sum_i m_i$, and "
-            r"moves at $\bar v=\sum_i m_ib_i/\bar m$. The particles on one side of a closed gap "
-            r"owe all of $\sum_i m_i(\bar v-b_i)$ to its wall. "
-        )
-        if is_conormal(system):
-            return (
-                clusters + r"This sum gives the $\lambda$ for which $𝐯=𝐛+𝐃𝐍\lambda$. The density "
-                r"$P\propto\exp(-\lambda^\top 𝐳)$ then carries the current $𝐯P$, which crosses no "
-                "wall: the gaps are independent and exponential. " + opening
-            )
-        return (
-            clusters
-            + r"This sum gives the rates $\lambda$ for which $𝐯=𝐛+𝐑\lambda$. The columns of "
-            r"$𝐑$ are the pushes, scaled so that $𝐍^\top 𝐑$ has the diagonal of $𝐍^\top 𝐃𝐍$. "
-            + opening
-        )
-    if is_conormal(system):
-        return (
-            exponential + r"$\mu+𝐆\lambda=0$, and then $P$ is steady too. So the gaps are "
-            r"independent and exponential, provided that $\lambda>0$. " + opening
-        )
-    return (
-        r"Let $\lambda$ hold the long-time densities of the gaps at zero. By the balance law the "
-        r"gaps then grow at the speeds $\mu+𝐍^\top 𝐑\lambda$. No speed and no $\lambda$ is "
-        r"negative, and a gap that grows has $\lambda=0$. For these pushes that leaves one "
-        "solution:"
-    )
-
-
-def _diffusion_sentence(system: System) -> str:
-    if isinstance(wedge_of(system), SingleFile):
-        free = (
-            r"The centre $\sum_i m_iX_i/\bar m$ of a cluster moves freely, and its particles stay "
-            r"near it. So they all diffuse, as one, with $\bar D=\sum_i m_i^2D_{ii}/\bar m^2$. "
-        )
-    else:
-        projection, tensor = (
-            (r"𝐃𝐍𝐆^{-1}", r"=𝐃-𝐃𝐍𝐆^{-1}𝐍^\top 𝐃")
-            if is_conormal(system)
-            else (r"𝐑(𝐍^\top 𝐑)^{-1}", "")
-        )
-        free = (
-            rf"The projection $\Pi=𝐈-{projection}𝐍^\top$, over the closed gaps, removes each "
-            r"wall's push. So $\Pi 𝐗$ moves freely, and $𝐗-\Pi 𝐗$ depends on those gaps alone and "
-            rf"stays bounded. The covariance grows at twice $\Pi 𝐃\Pi^\top{tensor}$. "
-        )
-    if not has_one_wall(system) and not regime_of(system).marginal:
-        return free.rstrip()
-    return (
-        free
-        + r"A gap without any drift keeps the share $1-2/\pi$ of its free variance."
-        + (
-            ""
-            if is_conormal(system)
-            else " So does its local time, whose covariance with the gap's noise is minus half "
-            "of that free variance."
-        )
-    )
 
 
 def _driftless_gap(D: Matrix, n: Matrix, push: Matrix) -> Matrix:
