@@ -54,16 +54,17 @@ def _pythagorean_forms(expr: Expr) -> Iterator[Expr]:
 @lru_cache(maxsize=4096)
 def shorten(expr: Expr) -> Expr:
     """Factor an expression if that makes it no longer. Functions and integrals stay as they are."""
+    return outside_functions(lambda x: min(factor(x), x, key=count_ops), expr)
+
+
+def outside_functions(operation: Callable[[Expr], Expr], expr: Expr) -> Expr:
+    """Apply an operation that sees each function, integral and symbolic power as a symbol."""
     if expr.is_Atom:
         return expr
     powers = (x for x in expr.atoms(Pow) if not x.exp.is_Rational)
     opaque = sorted([*expr.atoms(Function, Integral), *powers], key=str)
     masks = {x: Symbol(f"mask {i}") for i, x in enumerate(opaque)}
-    masked = expr.xreplace(masks)
-    factored = factor(masked)
-    if count_ops(factored) > count_ops(masked):
-        return expr
-    return factored.xreplace({mask: x for x, mask in masks.items()})
+    return operation(expr.xreplace(masks)).xreplace({mask: x for x, mask in masks.items()})
 
 
 def with_real_symbols(operation: Callable[[Expr], Expr], expr: Expr) -> Expr:

@@ -8,11 +8,15 @@ from collections.abc import Callable
 from functools import partial
 
 from sympy import (
+    Abs,
     Add,
     Dummy,
     Expr,
     Function,
     Integral,
+    Max,
+    Min,
+    Piecewise,
     Pow,
     S,
     apart,
@@ -24,15 +28,19 @@ from sympy import (
     erfc,
     erfi,
     exp,
+    false,
     integrate,
     log,
     pi,
+    sign,
     simplify,
     sin,
     sinh,
     sqrt,
     tanh,
+    true,
 )
+from sympy.core.relational import Relational
 from sympy.simplify.fu import TR8
 
 from derive.derivations.algebra import shorten
@@ -54,10 +62,34 @@ _CONTINUOUS = (exp, sin, cos, sinh, cosh, tanh, atan, erf, erfc)
 
 def antiderivative(f: Expr, layer: Layer, signs: Signs) -> Expr:
     """An antiderivative of f, or NoClosedForm. What it assumes is recorded in `signs`."""
-    if any(has_z(x) for x in f.atoms(Integral, erf, erfc, erfi)):
+    if any(map(has_z, f.atoms(Integral, erf, erfc, erfi, Abs, sign, Max, Min, Piecewise))):
         raise NoClosedForm
     rules = _Rules(layer, signs)
     return sum_of(terms_of(rules.sum(_as_plain_waves(f))))
+
+
+def piecewise_antiderivative(f: Expr, layer: Layer, signs: Signs) -> Expr:
+    """A continuous antiderivative of an f that may change its formula at points of the layer."""
+    f = f.replace(lambda x: isinstance(x, Abs | sign | Max | Min) and has_z(x), _as_cases)
+    if not (tests := sorted(filter(has_z, f.atoms(Relational)), key=str)):
+        return antiderivative(f, layer, signs)
+    test, line = tests[0], powers_of(tests[0].lhs - tests[0].rhs) or {}
+    if max(line, default=0) != 1:
+        raise NoClosedForm
+    joint = -line.get(0, S.Zero) / line[1]
+    signs.require(joint - layer.lower, 1)
+    if layer.is_slab:
+        signs.require(layer.upper - joint, 1)
+    pieces = (piecewise_antiderivative(f.xreplace({test: x}), layer, signs) for x in (true, false))
+    if_so, otherwise = (F - F.xreplace({z: joint}) for F in pieces)
+    return Piecewise((if_so, test), (otherwise, True))
+
+
+def _as_cases(f: Expr) -> Expr:
+    if not isinstance(f, Abs | sign):
+        return f.rewrite(Piecewise)
+    size = f.args[0] if isinstance(f, Abs) else S.One
+    return Piecewise((size, f.args[0] > 0), (-size, True))
 
 
 def _as_plain_waves(f: Expr) -> Expr:
@@ -165,6 +197,9 @@ class _Rules:
 
     def search(self, kernel: Expr) -> Expr:
         """SymPy's answer, if it has the right slope and can have no jump in the layer."""
+        roots = [x for x in kernel.atoms(Pow) if not x.exp.is_Integer and has_z(x)]
+        if len(roots) > 1 or any(x.exp.q != 2 if x.exp.is_Rational else True for x in roots):
+            raise NoClosedForm  # Such kernels have hardly ever an elementary antiderivative.
         signed = self.signs.as_signed_symbols(kernel.free_symbols - {z})
         f = kernel.xreplace(signed)
         inside = {z: self.layer.lower.xreplace(signed) + Dummy(positive=True)}

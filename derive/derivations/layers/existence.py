@@ -1,13 +1,14 @@
 """What a layer needs to have a steady state, a velocity and an effective diffusion."""
 
+from dataclasses import replace
 from functools import lru_cache
 
-from sympy import Expr, S, oo
+from sympy import Eq, Expr, S, oo
 from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.layers.convergence import converges, is_regular
-from derive.derivations.layers.frame import layer_of, z
-from derive.derivations.layers.integrals import attempt
+from derive.derivations.layers.frame import Layer, layer_of, z
+from derive.derivations.layers.integrals import attempt, is_finite
 from derive.derivations.layers.signs import Signs
 from derive.derivations.layers.steady import SteadyState, signs_of, steady_slope, steady_state
 from derive.derivations.layers.terms import has_z
@@ -46,14 +47,14 @@ def has_finite_dispersion(system: System) -> bool:
 @lru_cache(maxsize=32)
 def state_of(system: System) -> SteadyState:
     """The steady state, with the conditions under which it exists."""
-    _, slope, signs = _normalisable(system)
-    return steady_state(layer_of(system), slope, signs.copy())
+    _, layer, slope, signs = _normalisable(system)
+    return steady_state(layer, slope, signs.copy())
 
 
 @lru_cache(maxsize=32)
 def state_for_velocity(system: System) -> SteadyState | None:
     """The steady state, with the further conditions for a finite velocity."""
-    state, layer = state_of(system).copy(), layer_of(system)
+    state, layer = state_of(system).copy(), state_of(system).layer
 
     def is_finite_velocity(signs: Signs) -> bool:
         for wall, slip in enumerate(layer.slips):
@@ -68,7 +69,7 @@ def state_for_diffusion(system: System) -> SteadyState | None:
     """The steady state, with the further conditions for a finite effective diffusion."""
     if (before := state_for_velocity(system)) is None:
         return None
-    state, layer = before.copy(), layer_of(system)
+    state, layer = before.copy(), before.layer
     has_dispersion = has_z(layer.flow) or not Matrix.hstack(*layer.slips).is_zero_matrix
 
     def bounds(end: Expr) -> list[Expr]:
@@ -84,12 +85,27 @@ def state_for_diffusion(system: System) -> SteadyState | None:
 
 
 @lru_cache(maxsize=32)
-def _normalisable(system: System) -> tuple[bool | None, Expr, Signs]:
-    """Whether the density has a finite mass, if that can be told; its slope; and the conditions."""
-    layer, signs = layer_of(system), signs_of(system)
+def _normalisable(system: System) -> tuple[bool | None, Layer, Expr, Signs]:
+    """Whether the density has a finite mass, if that can be told; and what was worked out."""
+    signs = signs_of(system)
+    layer = _without_idle_poles(layer_of(system), signs)
     slope = steady_slope(layer, signs)
 
     def has_finite_mass(signs: Signs) -> bool:
         return all(converges(slope, [S.One], end, layer, signs) for end in layer.ends)
 
-    return attempt(has_finite_mass, signs), slope, signs
+    return attempt(has_finite_mass, signs), layer, slope, signs
+
+
+def _without_idle_poles(layer: Layer, signs: Signs) -> Layer:
+    """The layer without a force that diverges at a wall, if a value of zero switches that off."""
+
+    def has_pole(mu: Expr) -> bool:
+        return not all(is_finite(mu.xreplace({z: end})) for end in layer.ends if end is not oo)
+
+    zeros = {x: value for x, value in signs.values.items() if value == 0 and layer.mu.has(x)}
+    if not has_pole(layer.mu) or has_pole(layer.mu.xreplace(zeros)):
+        return layer
+    for x in zeros:
+        signs.assume(Eq(x, 0))
+    return replace(layer, b=layer.b.xreplace(zeros), mu=layer.mu.xreplace(zeros))

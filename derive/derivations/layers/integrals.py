@@ -22,7 +22,7 @@ from sympy import (
 )
 from sympy.calculus.accumulationbounds import AccumBounds
 
-from derive.derivations.algebra import shorten
+from derive.derivations.algebra import outside_functions, shorten
 from derive.derivations.layers.antiderivatives import SEARCH_SECONDS, antiderivative
 from derive.derivations.layers.frame import Layer, z
 from derive.derivations.layers.signs import NoClosedForm, Signs
@@ -54,7 +54,7 @@ def integral(f: Expr, a: Expr, b: Expr, layer: Layer, signs: Signs) -> Expr:
 
 
 def unevaluated_integral(f: Expr, a: Expr, b: Expr) -> Expr:
-    constant, f = factor_terms(f).as_independent(z, as_Add=False)
+    constant, f = outside_functions(factor_terms, f).as_independent(z, as_Add=False)
     if z not in (a, b):
         return constant * Integral(f, (z, a, b))
     variable = next(x for x in _INNER_VARIABLES if not f.has(x))
@@ -84,7 +84,9 @@ def value_at(F: Expr, point: Expr, layer: Layer, signs: Signs) -> Expr:
         vanishing = [x for x in powers if x.base.xreplace({z: point}).expand() == 0]
         for power in vanishing:
             signs.require(power.exp, 1)
-        value = substitute(F.xreplace(dict.fromkeys(vanishing, S.Zero)), {z: point})
+        empty = [x for x in F.atoms(Integral) if x.limits[-1][1:] == (point, z)]
+        value = substitute(F.xreplace(dict.fromkeys(vanishing + empty, S.Zero)), {z: point})
+        value = value.xreplace({erfc(0, evaluate=False): S.One})
         if is_finite(value) and not any(x.has(S.ComplexInfinity) for x in _poles(F, point)):
             return value
     if not has_z(F):
@@ -137,25 +139,26 @@ def _decays(kernel: Expr, signs: Signs) -> bool:
 
 
 def _laplace_integral(f: Expr, signs: Signs) -> Expr:
-    """∫f dz over z > 0, where f holds powers or fractions times exp(-az) or exp(-az²)."""
+    """∫f dz over z > 0, where f holds powers or fractions times exp(-azⁿ)."""
     total = S.Zero
     for kernel, c in terms_of(f).items():
         factor, exponent = split_exponential(kernel)
-        rates = powers_of(exponent) or {}
-        if len(rates.keys() - {0}) != 1:
+        rates = terms_of(exponent)
+        height = exp(rates.pop(S.One, S.Zero))
+        base, n = next(iter(rates), S.One).as_base_exp()
+        if len(rates) != 1 or base != z or not n.is_positive:
             raise NoClosedForm
-        n = max(rates)
-        signs.require(rates[n], -1)
+        signs.require(rate := -rates[z**n], 1)
         if n == 1 and factor.is_rational_function(z):
             factor = run_with_timeout(SEARCH_SECONDS, partial(apart, factor, z), factor)
         for part in Add.make_args(factor):
             weight, power = part.as_independent(z, as_Add=False)
             signs.require_nonzero(weight.as_numer_denom()[1])
-            total += c * weight * exp(rates.get(0, 0)) * _laplace_pair(power, -rates[n], n, signs)
+            total += c * weight * height * _laplace_pair(power, rate, n, signs)
     return total
 
 
-def _laplace_pair(power: Expr, a: Expr, n: int, signs: Signs) -> Expr:
+def _laplace_pair(power: Expr, a: Expr, n: Expr, signs: Signs) -> Expr:
     """∫power·exp(-azⁿ) dz over z > 0."""
     base, order = (z, S.Zero) if power == 1 else power.as_base_exp()
     if base == z and not has_z(order):

@@ -87,7 +87,8 @@ class Signs:
     def _positive_symbols(self) -> set[Symbol]:
         """Those whose sign follows from positive products such as 1/γ and T/γ."""
         found: set[Symbol] = set()
-        for product in sorted(self.positive, key=lambda x: len(x.free_symbols)):
+        assumed = (c.gts - c.lts for c in self.conditions if c.rel_op in ("<", ">"))
+        for product in sorted((*self.positive, *assumed), key=lambda x: len(x.free_symbols)):
             rest = product.xreplace(dict.fromkeys(found, S.One)) if product.is_Mul else product
             number, rest = rest.as_coeff_Mul()
             if number > 0 and _is_monomial(product):

@@ -22,7 +22,7 @@ from sympy import (
 )
 
 from derive.derivations.algebra import shorten
-from derive.derivations.layers.antiderivatives import antiderivative
+from derive.derivations.layers.antiderivatives import piecewise_antiderivative
 from derive.derivations.layers.frame import Layer, layer_of, z
 from derive.derivations.layers.integrals import (
     attempt,
@@ -41,7 +41,7 @@ from derive.symbols import InternalSymbol
 WALL_DENSITIES = InternalSymbol("p_0", positive=True), InternalSymbol("p_1", positive=True)
 _TOTAL, _RATE = InternalSymbol("Q", positive=True), InternalSymbol("lambda", real=True)
 _CURVATURE, _CENTRE = InternalSymbol("a", real=True), InternalSymbol("z_star", "z_*", real=True)
-_MOST_OPERATIONS = 2  # A longer coefficient gets a name.
+_MOST_OPERATIONS = 1  # A longer coefficient gets a name.
 
 
 @dataclass
@@ -70,7 +70,7 @@ class SteadyState:
             trial = self.with_signs(signs)
             u, constant, rest = trial.reduce(f)
             inside = closed_integral(rest * self.weight, *self.layer.ends, self.layer, signs)
-            return constant + trial.at_wall(u, 1) - trial.at_wall(u, 0) + self.norm * inside
+            return constant - trial.at_wall(u, 0) + trial.at_wall(u, 1) + self.norm * inside
 
         if not has_z(f):
             return f
@@ -112,8 +112,10 @@ class SteadyState:
         if height is None or not is_finite(value):
             return self.norm * value_at(shorten(f * self.weight), end, self.layer, self.signs)
         if height.has(Function, Integral) and self.norm != WALL_DENSITIES[0]:
-            self.signs.shorthands[WALL_DENSITIES[wall]] = self.norm * height
-            return value * WALL_DENSITIES[wall]
+            is_level = self.signs.shorthands.get(WALL_DENSITIES[0]) == self.norm * height
+            name = WALL_DENSITIES[0 if is_level else wall]
+            self.signs.shorthands[name] = self.norm * height
+            return value * name
         return value * self.norm * height
 
     def name_integral(self, multiple: Expr) -> Expr:
@@ -182,7 +184,7 @@ def steady_state(layer: Layer, slope: Expr, signs: Signs) -> SteadyState:
     """Integrate the slope, and normalise. The density must be known to have a finite mass."""
     weight = _weight(layer, slope, signs)
     total = integral(weight, *layer.ends, layer, signs)
-    if not total.has(Function, Integral):
+    if not total.has(Function, Integral) and total.is_rational_function():
         return SteadyState(layer, slope, weight, shorten(1 / total), signs)
     if has_z(slope):
         signs.shorthands[_TOTAL] = shorten(total)
@@ -220,7 +222,7 @@ def _weight(layer: Layer, slope: Expr, signs: Signs) -> Expr:
     if powers is not None and max(powers) == 1:
         centre = name(_CENTRE, -powers.get(0, S.Zero) / powers[1])
         return exp(-name(_CURVATURE, -powers[1] / 2) * (z - centre) ** 2)
-    if (potential := attempt(partial(antiderivative, slope, layer), signs)) is None:
+    if (potential := attempt(partial(piecewise_antiderivative, slope, layer), signs)) is None:
         return exp(unevaluated_integral(slope, _inner_point(layer, slope), z))
     terms = terms_of(potential)
     logarithms = {k: terms.pop(k) for k in list(terms) if isinstance(k, log)}

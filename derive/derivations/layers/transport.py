@@ -19,7 +19,7 @@ from sympy import (
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import gradient
-from derive.derivations.algebra import shorten, tidy
+from derive.derivations.algebra import outside_functions, shorten, tidy
 from derive.derivations.balance import opening_steps
 from derive.derivations.layers.existence import state_for_diffusion, state_for_velocity, state_of
 from derive.derivations.layers.frame import layer_of, z
@@ -64,7 +64,8 @@ def steady_density(system: System) -> Result:
 
 @lru_cache(maxsize=32)
 def velocity(system: System) -> Result:
-    layer, state = layer_of(system), _copy(state_for_velocity(system))
+    state = _copy(state_for_velocity(system))
+    layer = state.layer
     value, steps = _with_case_without_drift(system, state, _velocity), Steps(_ALONG)
     steps.add(
         "layer flow",
@@ -104,7 +105,8 @@ def velocity(system: System) -> Result:
 
 @lru_cache(maxsize=32)
 def effective_diffusion(system: System) -> Result:
-    layer, before, state = layer_of(system), velocity(system), _copy(state_for_diffusion(system))
+    layer, before = state_of(system).layer, velocity(system)
+    state = _copy(state_for_diffusion(system))
     # So that a shorthand means the same in both results.
     state.signs.shorthands = dict(before.formula.shorthands)
     shown = state.signs.copy()
@@ -173,10 +175,15 @@ def _corrector(state: SteadyState) -> Matrix:
 
     def component(i: int, _: int) -> Expr:
         flow = layer.flow[i]
-        reduced = attempt(lambda signs: state.with_signs(signs).reduce(flow), state.signs)
-        u, _, rest = reduced or (S.Zero, *flow.as_independent(z, as_Add=True))
         slips = [*(slip[i] for slip in layer.slips), S.Zero]
-        lower, upper = state.at_wall(u - slips[0], 0), state.at_wall(u + slips[1], 1)
+
+        def split(signs: Signs, is_reduced: bool = True) -> tuple[Expr, Expr, Expr, Expr]:
+            """u, the rest of the flow, and p(ψ + u) at the lower wall and at the upper one."""
+            trial = state.with_signs(signs)
+            u, _, rest = trial.reduce(flow) if is_reduced else (S.Zero, S.Zero, flow)
+            return u, rest, trial.at_wall(u - slips[0], 0), trial.at_wall(u + slips[1], 1)
+
+        u, rest, lower, upper = attempt(split, state.signs) or split(state.signs, False)
         if lower == upper == rest == 0:
             return -u
         below, above = masses(S.One)
@@ -184,9 +191,10 @@ def _corrector(state: SteadyState) -> Matrix:
         if rest != 0:
             flux += below * masses(rest)[1] - masses(rest)[0] * above
         if flux.has(Integral):
-            return factor_terms(flux / (norm * weight) - u)
+            return outside_functions(factor_terms, flux / (norm * weight) - u)
         terms = terms_of(flux / (norm * weight) - u)
-        return factor_terms(sum_of({k: state.arrange(c) for k, c in terms.items()}))
+        terms = {kernel: state.arrange(c) for kernel, c in terms.items()}
+        return outside_functions(factor_terms, sum_of(terms))
 
     return Matrix(*layer.N.shape, component)
 
