@@ -92,8 +92,26 @@ def multiply(*matrices: Matrix) -> Matrix:
 
 def solve_linear(A: Matrix, B: Matrix) -> Matrix:
     """A⁻¹B, in exact arithmetic that stays fast for a hundred rows."""
-    reduced = DomainMatrix.from_Matrix(A.row_join(B)).to_field().rref()[0]
-    return Matrix(reduced.to_Matrix()[:, A.cols :])
+    both = DomainMatrix.from_Matrix(A.row_join(B))
+    if not (both.domain.is_PolynomialRing or both.domain.is_FractionField):
+        return Matrix(both.to_field().rref()[0].to_Matrix()[:, A.cols :])
+    # Without fractions, as SymPy's greatest common divisors are slow in many symbols.
+    if both.domain.is_FractionField:
+        both = both.clear_denoms_rowwise(convert=True)[1]
+    reduced, denominator, _ = both.rref_den(method="FF")
+    solution = reduced[:, A.cols :].to_Matrix() / both.domain.to_sympy(denominator)
+    return Matrix(solution.applyfunc(factor))
+
+
+def invert(A: Matrix) -> Matrix:
+    return solve_linear(A, Matrix.eye(A.rows)).applyfunc(tidy)
+
+
+def determinant(A: Matrix) -> Expr:
+    exact = DomainMatrix.from_Matrix(A)
+    if exact.domain.is_Numerical:
+        return exact.domain.to_sympy(exact.det())
+    return tidy(exact.domain.to_sympy(exact.charpoly()[-1]) * (-1) ** A.rows)
 
 
 @lru_cache(maxsize=32)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 from derive.derivations import at_wall, free_motion
 from derive.derivations.half_space import density, encounters, in_time
@@ -81,6 +81,7 @@ _LAYER = (
     existence.has_known_ends,
     existence.has_steady_state,
 )
+_KINDS: list[tuple[Predicate, ...]] = [HALF_SPACE, WEDGE, SLAB, (is_layer,), (is_free,)]
 _DIMER = (is_dimer, has_constant_pushes)
 
 # Of several entries with one name, the first whose needs are met gives the result.
@@ -127,10 +128,17 @@ CATALOGUE = [
 
 def available_results(system: System) -> tuple[str, ...]:
     """The names of the results that a system has."""
-    needs = {entry.needs for entry in CATALOGUE}
-    met = {each for each in needs if meets(each, system)}
-    found = {entry.name for entry in CATALOGUE if entry.needs in met}
-    return tuple(name for name in MEANINGS if name in found)
+    return tuple(name for name in MEANINGS if _entry_for(system, name))
+
+
+def _entry_for(system: System, name: str) -> Entry | None:
+    entries = (entry for entry in CATALOGUE if entry.name == name)
+    return next((e for e in entries if all(_holds(need, system) for need in e.needs)), None)
+
+
+@lru_cache(maxsize=1024)
+def _holds(need: Predicate, system: System) -> bool:
+    return need(system)
 
 
 def unmet_needs(system: System, name: str) -> str:
@@ -139,22 +147,23 @@ def unmet_needs(system: System, name: str) -> str:
     If the system is of the right kind for a derivation, only that one's further need is named.
     """
     entries = [entry for entry in CATALOGUE if entry.name == name]
-    fitting = [e for e in entries if any(meets(kind, system) for kind in _kinds_of(e))][:1]
-    others = [e for e in entries if is_free not in e.needs or is_free(system)]
-    unmet = (first_unmet(entry.needs, system) for entry in fitting or others)
+    fitting = [
+        entry
+        for entry in entries
+        for kind in _KINDS
+        if entry.needs[: len(kind)] == kind and meets(kind, system)
+    ][:1]
+    # The first need of each is about the number of walls, but that of a layer says more.
+    near = [e for e in entries if e.needs[0] is is_layer or e.needs[0](system)]
+    others = [entry for entry in entries if is_free not in entry.needs]
+    unmet = (first_unmet(entry.needs, system) for entry in fitting or near or others)
     return "; or ".join(dict.fromkeys(need.description for need in unmet if need))
-
-
-def _kinds_of(entry: Entry) -> list[tuple[Predicate, ...]]:
-    kinds: tuple[tuple[Predicate, ...], ...] = (HALF_SPACE, WEDGE, SLAB, (is_layer,), (is_free,))
-    return [kind for kind in kinds if entry.needs[: len(kind)] == kind][:1]
 
 
 def derive_result(system: System, name: str) -> Result:
     """Derive a result, or an equation of the paper by its number."""
-    for entry in CATALOGUE:
-        if entry.name == name and meets(entry.needs, system):
-            return entry.derive(system)
+    if entry := _entry_for(system, name):
+        return entry.derive(system)
     if name in MEANINGS:
         cause = f"{name} needs {unmet_needs(system, name)}."
     elif name.upper() not in NUMBERS:

@@ -22,7 +22,7 @@ from sympy import ImmutableMatrix as Matrix
 from sympy.matrices.utilities import dotprodsimp
 
 from derive.calculus import gradient
-from derive.derivations.algebra import tidy
+from derive.derivations.algebra import determinant, invert, tidy
 from derive.derivations.half_space import distance
 from derive.derivations.half_space.distance import rho
 from derive.derivations.half_space.frame import frame
@@ -48,10 +48,10 @@ def density(system: System) -> Result:
     D, start = system.diffusion, Matrix(system.start)
     xi = Matrix([InternalSymbol(f"xi_{i + 1}", real=True) for i in range(d)])
     moved = Matrix(x) - start - system.drift * t - rotated.conormal * (w - w_0 - F_w * t)
-    precision = D.inv().applyfunc(tidy)
+    precision = invert(D)
     definitions = dict(zip(xi, moved, strict=True))
     definitions[_Q] = xi.dot(precision * xi).expand().collect(xi, tidy)
-    height = sqrt(alpha) / sqrt(tidy(D.det())) / (4 * pi * t) ** (S(d - 1) / 2)
+    height = sqrt(alpha) / sqrt(determinant(D)) / (4 * pi * t) ** (S(d - 1) / 2)
     gaussian = height * exp(-_Q / (4 * t)) if d > 1 else S.One
 
     free = Steps(_TOPIC)
@@ -176,8 +176,8 @@ def _gaussian_residuals(
     # Measured from the free mean, the position no longer drags the start and the drift along.
     shifted = dict(zip(x, system.start + b * t + xi, strict=True))
     with dotprodsimp(False):
-        width = (T.T * D.inv().applyfunc(tidy) * T).det("berkowitz")
-    width -= expand_shorthands(alpha, known) / tidy(D.det())
+        width = (T.T * invert(D) * T).det("berkowitz")
+    width -= expand_shorthands(alpha, known) / determinant(D)
     return [*(e.xreplace(bare).xreplace(constants | shifted) for e in (equation, slope)), width]
 
 

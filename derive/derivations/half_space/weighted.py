@@ -28,6 +28,12 @@ from derive.symbols import InternalSymbol, s, t
 theta = InternalSymbol("theta", positive=True)
 _TOPIC = "The law of the local time"
 
+_SQUARE = InternalSymbol("<L^2>", r"\langle L^2\rangle")
+# ⟨wL⟩ by the balance law: at the wall wL grows at the rate L, which is half the rate of L².
+_PRODUCT = F_w * M + _SQUARE / 2
+# The mean of L times w - w_0 - F_w t - L.
+_NOISE = _PRODUCT - (w_0 + F_w * t) * L - _SQUARE
+
 
 @dataclass(frozen=True)
 class Passage:
@@ -99,16 +105,12 @@ def passage() -> Passage:
 @cache
 def cross_covariance() -> Kernel:
     """C, the covariance of the local time with the noise that drives the distance."""
-    square = InternalSymbol("<L^2>", r"\langle L^2\rangle")
-    second = for_any_force(derivative(passage().generating_function, theta, theta).subs(theta, 0))
-    # The balance law: at the wall wL grows at the rate L, which is half the rate of L².
-    product = F_w * M + square / 2
-    noise = product - (w_0 + F_w * t) * L - square
-    kernels = {L: distance.local_time().formula, M: distance.spread()[0][M], square: second}
+    second = for_any_force(_square_transform())
+    kernels = {L: distance.local_time().formula, M: distance.spread()[0][M], _SQUARE: second}
 
     def case(i: int, force: Expr) -> Expr:
         known = {x: cases.args[i].expr for x, cases in kernels.items()}
-        return collect_erfc_terms(noise.subs(F_w, force).xreplace(known))
+        return collect_erfc_terms(_NOISE.subs(F_w, force).xreplace(known))
 
     def by_the_drift() -> list[Expr]:
         """A weak extra drift reweights paths by their noise, so C = 2α ∂L/∂F_w."""
@@ -124,13 +126,13 @@ def cross_covariance() -> Kernel:
     steps.add(
         "local time square",
         r"The second derivative at $\theta=0$ inverts to the mean square of the local time,",
-        (square, second),
+        (_SQUARE, second),
     )
     steps.add(
         "cross moment",
         "The balance law also holds for functions of $w$ and $L$. The wall raises both at the same "
         "rate, so $g=wL$ and $g=L^2$ give",
-        (InternalSymbol("<wL>", r"\langle wL\rangle"), product),
+        (InternalSymbol("<wL>", r"\langle wL\rangle"), _PRODUCT),
     )
     steps.add(
         "cross covariance",
@@ -155,5 +157,9 @@ def joint_density(level: Expr) -> tuple[Expr, Expr]:
 @cache
 def share_of_cross_covariance() -> Expr:
     """The limit of C/(2αt) without drift. From a start on the wall it holds at all times."""
-    weak = cross_covariance().formula.args[0].expr
-    return factor(weak.subs(w_0, 0) / (2 * alpha * t))
+    second = inverse(_square_transform().xreplace({w_0: S.Zero}), S.Zero)[0]
+    return factor(_NOISE.xreplace({F_w: S.Zero, w_0: S.Zero, _SQUARE: second}) / (2 * alpha * t))
+
+
+def _square_transform() -> Expr:
+    return derivative(passage().generating_function, theta, theta).xreplace({theta: S.Zero})

@@ -21,6 +21,7 @@ from sympy import (
     oo,
 )
 from sympy.calculus.accumulationbounds import AccumBounds
+from sympy.core.relational import Relational
 
 from derive.derivations.algebra import outside_functions, shorten
 from derive.derivations.layers.antiderivatives import SEARCH_SECONDS, antiderivative
@@ -80,6 +81,8 @@ def value_at(F: Expr, point: Expr, layer: Layer, signs: Signs) -> Expr:
     if point is oo:
         F = sum_of({k: c for k, c in terms_of(F).items() if not _decays(k, signs)})
     else:
+        sides = {test: (test.lhs - test.rhs).xreplace({z: point}) for test in F.atoms(Relational)}
+        F = F.xreplace({test: test.func(x, 0) for test, x in sides.items() if x.is_nonzero})
         powers = (x for x in F.atoms(Pow) if has_z(x.base) and not x.exp.is_number)
         vanishing = [x for x in powers if x.base.xreplace({z: point}).expand() == 0]
         for power in vanishing:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -94,10 +95,11 @@ class SteadyState:
                 u += part
                 terms = terms_of(sum_of(terms) - part.diff(z) - self.slope * part)
             f = sum_of(terms)
-        elif slope is None and not f.has(Integral) and self.slope.diff(z) != 0:
-            ratio = shorten(f.diff(z) / self.slope.diff(z))
-            if not has_z(ratio) and not has_z(remainder := shorten(f - ratio * self.slope)):
-                u, f = ratio, remainder
+        elif slope is None and not f.has(Integral):
+            for ratio in (x for x in _likely_ratios(f, self.slope) if not has_z(x)):
+                if not has_z(remainder := shorten(f - ratio * self.slope)):
+                    u, f = ratio, remainder
+                    break
         for c in terms_of(u).values():
             self.signs.require_nonzero(c.as_numer_denom()[1].as_independent(*self.named)[0])
         return u, *f.as_independent(z, as_Add=True)
@@ -228,6 +230,14 @@ def _weight(layer: Layer, slope: Expr, signs: Signs) -> Expr:
     logarithms = {k: terms.pop(k) for k in list(terms) if isinstance(k, log)}
     terms.pop(S.One, None)
     return Mul(*(k.args[0] ** c for k, c in logarithms.items())) * exp(sum_of(terms))
+
+
+def _likely_ratios(f: Expr, g: Expr) -> Iterator[Expr]:
+    """Candidates for the k in f = k·g + constant: from a term of both, and from their slopes."""
+    kernel, c = max(terms_of(g).items(), key=lambda term: count_ops(term[0]) + has_z(term[0]))
+    yield shorten(terms_of(f).get(kernel, S.Zero) / c)
+    if (slope := g.diff(z)) != 0:
+        yield shorten(f.diff(z) / slope)
 
 
 def _inner_point(layer: Layer, slope: Expr) -> Expr:

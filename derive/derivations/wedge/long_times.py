@@ -6,9 +6,8 @@ from functools import lru_cache
 from sympy import Add, Eq, Expr, Mul, Piecewise, S, exp, eye, sqrt
 from sympy import ImmutableMatrix as Matrix
 from sympy.logic.boolalg import Boolean
-from sympy.polys.matrices import DomainMatrix
 
-from derive.derivations.algebra import multiply, solve_linear, tidy
+from derive.derivations.algebra import determinant, multiply, solve_linear, tidy
 from derive.derivations.balance import opening_steps
 from derive.derivations.half_space.distance import share_lost
 from derive.derivations.half_space.weighted import share_of_cross_covariance
@@ -112,8 +111,7 @@ def steady_density(system: System) -> Result:
     }
     by_value = {rate: name for name, rate in names.items()}
     rates = [by_value.get(rate, rate) for rate in motion.rates]
-    gram = DomainMatrix.from_Matrix(multiply(N.T, N)).to_field()
-    volume = sqrt(tidy(gram.domain.to_sympy(gram.det())))
+    volume = sqrt(determinant(multiply(N.T, N)))
     exponent = Add(*(rate * z for rate, z in zip(rates, system.levels, strict=True)))
     value = volume * Mul(*rates) * exp(-exponent)
 
