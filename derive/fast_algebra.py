@@ -19,9 +19,7 @@ def factor(expr: Expr) -> Expr:
     """Factor over the rationals, with the signs that SymPy would choose."""
     if not isinstance(expr, Add | Mul | sympy.Pow):
         return expr if expr.is_Atom else sympy.factor(expr)
-    # π and the roots of single symbols or numbers only ride along.
-    riders = [x for x in Mul.make_args(expr) if _is_rider(x)]
-    rest = Mul(*(x for x in Mul.make_args(expr) if x not in riders)) if riders else expr
+    riders, rest = _split_riders(expr)
     symbols = _sort_gens(list(rest.atoms(Symbol)))
     ring = fmpz_mpoly_ctx.get(("x", len(symbols) or 1), "lex")
     try:
@@ -32,7 +30,7 @@ def factor(expr: Expr) -> Expr:
         return S.Zero
     (above, upper), (below, lower) = top.factor(), bottom.factor()
     powers = [_as_expr(f, symbols) ** n for f, n in (*upper, *((f, -n) for f, n in lower))]
-    number, product = Mul(*riders, *powers).as_coeff_Mul()
+    number, product = Mul(riders, *powers).as_coeff_Mul()
     return _keep_coeff(number * Integer(int(above)) / int(below), product)
 
 
@@ -58,9 +56,16 @@ def _derivative(f: Expr, x: Symbol) -> Expr:
     return f.diff(x)
 
 
-def _is_rider(x: Expr) -> bool:
-    base, order = x.as_base_exp()
-    return order.is_Rational and (base is S.Pi or (base.is_Atom and not order.is_Integer))
+def _split_riders(expr: Expr) -> tuple[Expr, Expr]:
+    """The powers of π and the roots of single symbols or numbers that factor out, and the rest."""
+    if expr.is_Add or expr.is_Mul:
+        riders, rests = zip(*map(_split_riders, expr.args), strict=True)
+        if set(riders) == {S.One} or (expr.is_Add and len(set(riders)) > 1):
+            return S.One, expr
+        return (riders[0], Add(*rests)) if expr.is_Add else (Mul(*riders), Mul(*rests))
+    base, order = expr.as_base_exp()
+    rides = order.is_Rational and (base is S.Pi or (base.is_Atom and not order.is_Integer))
+    return (expr, S.One) if rides else (S.One, expr)
 
 
 def _as_fraction(expr: Expr, generators: dict[Expr, fmpz_mpoly], ring: fmpz_mpoly_ctx) -> Fraction:

@@ -107,6 +107,12 @@ def invert(A: Matrix) -> Matrix:
     return solve_linear(A, Matrix.eye(A.rows)).applyfunc(tidy)
 
 
+def quadratic_form(A: Matrix, x: Matrix) -> Expr:
+    """xᵀAx for a symmetric A, with one term for each pair of components."""
+    entries = A.todok().items()
+    return Add(*((1 if i == j else 2) * a * x[i] * x[j] for (i, j), a in entries if i <= j))
+
+
 def determinant(A: Matrix) -> Expr:
     exact = DomainMatrix.from_Matrix(A)
     if exact.domain.is_Numerical:

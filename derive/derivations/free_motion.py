@@ -5,7 +5,7 @@ from functools import lru_cache
 from sympy import And, Eq, Expr, Piecewise, S, exp, oo, pi, sqrt
 from sympy import ImmutableMatrix as Matrix
 
-from derive.derivations.algebra import determinant, invert, tidy
+from derive.derivations.algebra import determinant, invert, quadratic_form
 from derive.derivations.balance import opening_steps
 from derive.derivations.no_flux import generator
 from derive.derivations.wedge.long_times import DIFFUSION, VELOCITY
@@ -77,7 +77,7 @@ def density(system: System) -> Result:
     symbol, Q = InternalSymbol("P", "P(𝐗,t)"), InternalSymbol("Q", real=True)
     xi = Matrix([InternalSymbol(f"xi_{i + 1}", real=True) for i in range(len(x))])
     definitions = dict(zip(xi, Matrix(x) - mean(system).formula.value, strict=True))
-    definitions[Q] = xi.dot(invert(D) * xi).expand().collect(xi, tidy)
+    definitions[Q] = quadratic_form(invert(D), xi)
     value = exp(-Q / (4 * t)) / (sqrt(determinant(D)) * (4 * pi * t) ** (S(len(x)) / 2))
 
     def equation() -> Expr:

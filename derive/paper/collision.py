@@ -1,5 +1,7 @@
 """The projection scheme's rule for a step that ends beyond one flat wall."""
 
+from functools import lru_cache
+
 from sympy import ImmutableMatrix, Max, expand, solve
 
 from derive.derivations.no_flux import conormal
@@ -9,6 +11,7 @@ from derive.results.step import Step, Steps
 from derive.symbols import InternalSymbol
 
 
+@lru_cache(maxsize=4)
 def collision(dimer: System) -> tuple[Step, ...]:
     x, D, n, (phi,) = dimer.coordinates, dimer.diffusion, dimer.normals, dimer.levels
     assert n is not None

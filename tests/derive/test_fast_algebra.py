@@ -25,7 +25,8 @@ few = settings(max_examples=40)
 @few
 @given(rationals, st.sampled_from([1, sqrt(2), 1 / sqrt(pi), sqrt(x), sin(y)]))
 def test_factors_are_those_of_sympy(f, rider):
-    assert factor(f * rider) == sympy.factor(f * rider)
+    for product in (f * rider, sympy.Add(*(term * rider for term in sympy.Add.make_args(f)))):
+        assert factor(product) == sympy.factor(product)
 
 
 @few

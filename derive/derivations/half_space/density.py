@@ -22,7 +22,7 @@ from sympy import ImmutableMatrix as Matrix
 from sympy.matrices.utilities import dotprodsimp
 
 from derive.calculus import gradient
-from derive.derivations.algebra import determinant, invert, tidy
+from derive.derivations.algebra import determinant, invert, quadratic_form, tidy
 from derive.derivations.half_space import distance
 from derive.derivations.half_space.distance import rho
 from derive.derivations.half_space.frame import frame
@@ -50,7 +50,7 @@ def density(system: System) -> Result:
     moved = Matrix(x) - start - system.drift * t - rotated.conormal * (w - w_0 - F_w * t)
     precision = invert(D)
     definitions = dict(zip(xi, moved, strict=True))
-    definitions[_Q] = xi.dot(precision * xi).expand().collect(xi, tidy)
+    definitions[_Q] = quadratic_form(precision, xi)
     height = sqrt(alpha) / sqrt(determinant(D)) / (4 * pi * t) ** (S(d - 1) / 2)
     gaussian = height * exp(-_Q / (4 * t)) if d > 1 else S.One
 
