@@ -1,10 +1,11 @@
 """The ball of a definite `sympy.Integral`."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
 from flint import acb, arb
-from sympy import Add, Expr, Integral, Mul, Symbol, expand, powsimp
+from sympy import Add, Basic, Expr, Integral, Mul, Symbol, expand, powsimp
 
 from derive.symbols import InternalSymbol
 from numerics.evaluation.antiderivative import Antiderivative, extend_to_balls, from_either_end
@@ -23,7 +24,7 @@ def enclose_integral(scope: Scope, integral: Integral) -> acb:
     formula, x, lo, hi = _outermost(integral)
     if scope.bits >= TIE_BITS and scope.exact(hi - lo) == 0:
         return acb(0)
-    f = _integrand(scope, formula, x, (lo, hi))
+    f = _Nest(scope).integrand(formula, x, (lo, hi))
     ball = integrate(f, _limit(scope, lo), _limit(scope, hi), arb(0))
     if not ball.is_finite():
         raise TooCoarse
@@ -45,11 +46,47 @@ def _limit(scope: Scope, limit: Expr) -> arb:
     return ball.real
 
 
-def _integrand(scope: Scope, formula: Expr, x: Symbol, ends: tuple[Expr, ...]) -> Integrand:
-    """The formula as a function of x, which stays between the `ends` of the outermost range."""
-    formula = _prepare(_inline_shorthands(formula, x, scope.values), x)
-    function = scope.function(formula, x, partial(_inner_integral, scope, x, ends))
-    return Integrand(function, scope.goal, scope.tally)
+@dataclass(frozen=True)
+class _Nest:
+    """An integral and those inside it, which share the antiderivatives that recur among them."""
+
+    scope: Scope
+    antiderivatives: dict[tuple[Basic, ...], BallFunction] = field(default_factory=dict)
+
+    def integrand(self, formula: Expr, x: Symbol, ends: tuple[Expr, ...]) -> Integrand:
+        """The formula as a function of x, which stays between `ends`, if those are known."""
+        scope = self.scope
+        formula = _prepare(_inline_shorthands(formula, x, scope.values), x)
+        function = scope.function(formula, x, partial(self._inner_integral, x, ends))
+        return Integrand(function, scope.goal, scope.tally)
+
+    def _inner_integral(self, x: Symbol, ends: tuple[Expr, ...], node: Expr) -> BallFunction | None:
+        """An integral that has x in just one limit, and nowhere else, as a function of x."""
+        if not isinstance(node, Integral):
+            return None
+        formula, y, lo, hi = _outermost(node)
+        anchor, end, sign = (lo, hi, 1) if x in free_symbols(hi) else (hi, lo, -1)
+        if x in free_symbols(anchor) or x in free_symbols(formula) - {y}:
+            return None
+        F = self._antiderivative(sign * formula, y, anchor, ends if end == x else ())
+        if end == x:
+            return F
+        g = self.scope.function(end, x)
+        outer, inner = F.analytic, g.analytic
+        return BallFunction(
+            lambda z: F.value(g.value(z)), (lambda z: outer(inner(z))) if outer and inner else None
+        )
+
+    def _antiderivative(
+        self, formula: Expr, y: Symbol, anchor: Expr, ends: tuple[Expr, ...]
+    ) -> BallFunction:
+        ends = ends if anchor in ends else ()
+        if (key := (formula, y, anchor, *ends)) not in self.antiderivatives:
+            f, start = self.integrand(formula, y, ends), _limit(self.scope, anchor)
+            opposites = [_limit(self.scope, end) for end in ends if end != anchor]
+            F = from_either_end(f, start, *opposites) if opposites else Antiderivative(f, start)
+            self.antiderivatives[key] = extend_to_balls(F, f)
+        return self.antiderivatives[key]
 
 
 def _inline_shorthands(formula: Expr, x: Symbol, values: Mapping[Symbol, Expr]) -> Expr:
@@ -88,28 +125,3 @@ def _separate(integral: Integral, x: Symbol) -> Expr:
         else:
             return Add(*terms)
     return integral
-
-
-def _inner_integral(
-    scope: Scope, x: Symbol, ends: tuple[Expr, ...], node: Expr
-) -> BallFunction | None:
-    """An integral that has x in just one limit, and nowhere else, as a function of x."""
-    if not isinstance(node, Integral):
-        return None
-    formula, y, lo, hi = _outermost(node)
-    anchor, end, sign = (lo, hi, 1) if x in free_symbols(hi) else (hi, lo, -1)
-    if x in free_symbols(anchor) or x in free_symbols(formula) - {y}:
-        return None
-    ends = ends if end == x and anchor in ends else ()
-    f, start = _integrand(scope, sign * formula, y, ends), _limit(scope, anchor)
-    if ends:
-        opposite = _limit(scope, ends[anchor == ends[0]])
-        return extend_to_balls(from_either_end(f, start, opposite), f)
-    F = extend_to_balls(Antiderivative(f, start), f)
-    if end == x:
-        return F
-    g = scope.function(end, x)
-    outer, inner = F.analytic, g.analytic
-    return BallFunction(
-        lambda z: F.value(g.value(z)), (lambda z: outer(inner(z))) if outer and inner else None
-    )
