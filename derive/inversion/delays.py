@@ -160,7 +160,7 @@ def _power(terms: Delayed, n: Expr, span: Expr) -> Delayed:
     """The binomial series."""
     head = terms[S.Zero]
     ratio = {d: G / head for d, G in terms.items() if d != 0}
-    if ratio and span.is_infinite and not (n.is_Integer and n > 0):
+    if ratio and not (n.is_Integer and n > 0) and span >= MOST_DELAYS * min(ratio):
         raise DelaysNotListed
     pairs: list[tuple[Expr, Expr]] = []
     power = {S.Zero: head**n}

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import flint
 from flint import acb, arb
-from sympy import Basic, Expr, Heaviside, Rational, S, Symbol, ceiling, floor, sign
+from sympy import Basic, Expr, Heaviside, Max, Min, Rational, S, Symbol, atan2, ceiling, floor, sign
 from sympy.core.evalf import PrecisionExhausted
 from sympy.logic.boolalg import Boolean
 
@@ -164,6 +164,8 @@ class Scope:
         parts = [self.enclose(part) for part in expr.args]
         is_special = expr.is_Function and type(expr).__name__ not in ("log", "Abs")
         if is_special and any(part.abs_lower() > _LARGEST_ARGUMENT for part in parts):
+            raise Undefined(str(expr))
+        if isinstance(expr, Max | Min | atan2) and not all(z.imag.contains(0) for z in parts):
             raise Undefined(str(expr))
         ball = operation(*parts)
         if not ball.is_finite():

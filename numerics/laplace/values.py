@@ -40,6 +40,12 @@ class Value:
         Whether the error is within the relative accuracy that was asked for.
     note : str
         If not, why not.
+
+    Examples
+    --------
+    >>> (value,) = numerics.invert("exp(-5*s)/s", t=5).values
+    >>> value.converged, value.note
+    (False, 'the inverse jumps by 1.0 here; this is the midpoint')
     """
 
     t: Expr
