@@ -16,6 +16,8 @@ _BEFORE_A_BRACKET = re.compile(rf"(?:\s*\^\s*(?:{GROUP}|\d))?(\s*)(?:\{{\s*)?([(
 _ORDER = re.compile(r"(?:frac|[-+/.\d]|nu|mu|alpha|beta|ell|[nmlpka](?![a-z]))+")
 # Letters that are often a step, an impulse or a special function, and often a parameter.
 _OFTEN_FUNCTIONS = ("theta", "vartheta", "delta", "zeta", "psi", "H")
+# The d of 1d-3 is no word, nor is the e of 1e-3.
+_START_OF_A_WORD = re.compile(r"(?<![^\W\d])(?<!\\)(?!(?<=[\d.])[dDeE][-+]?\d)\\?[^\W\d]")
 _LOOK_AHEAD = 2000
 
 
@@ -71,6 +73,7 @@ def function_of(word: Word, bracket: Bracket, dialect: Dialect) -> str | None:
     is_call = (
         word.font.startswith(("operatorname", "mathop"))
         or (dialect is Dialect.MATHEMATICA and bracket.opening == "[")
+        or (word.font in ("mathcal", "cal", "mathscr") and bracket.opening == r"\{")
         or (not bracket.is_spaced and (is_word or is_plain_word or name in _OFTEN_FUNCTIONS))
     )
     if dialect is Dialect.MATHEMATICA and bracket.opening == "(":
@@ -95,18 +98,23 @@ def names_used_as_symbols(texts: Iterable[str]) -> set[str]:
     for given in texts:
         if (dialect := dialect_of(given)) is Dialect.MATHEMATICA:
             continue
-        text = without_layout(given)
-        for start in re.finditer(
-            r"(?<![^\W\d])(?<![\\_])(?<!_\{)(?!(?<=\d)[dDeE][-+]?\d)\\?\w", text
-        ):
-            word = read_word(text, start.start())
-            if not word or not (is_like_a_symbol(word) or re.fullmatch("d[a-z]", word.stem)):
+        text, end = without_layout(given), 0
+        for start in _START_OF_A_WORD.finditer(text):
+            if start.start() < end or not (word := read_word(text, start.start())):
                 continue
-            bracket = bracket_after(text, word)
+            end, bracket = word.end, bracket_after(text, word)
             is_factor = not bracket or (dialect is Dialect.PLAIN and bracket.is_spaced)
-            if is_factor and not word.font and (is_like_a_symbol(word) or dialect is Dialect.PLAIN):
+            if is_factor and _is_surely_one_symbol(word, dialect):
                 found.add(word.names[0])
     return {name for name in found - {*CONSTANTS, *NOT_FINITE} if name.isidentifier()}
+
+
+def _is_surely_one_symbol(word: Word, dialect: Dialect) -> bool:
+    """Not a function, an upright d or i, or letters that TeX runs together."""
+    if is_like_a_symbol(word):
+        return not (word.font and word.stem in ("d", "i"))
+    is_one_word = dialect is Dialect.PLAIN or not word.is_bare
+    return is_one_word and not conventional_function(word.stem)
 
 
 def _conventional(word: Word, bracket: Bracket) -> str | None:

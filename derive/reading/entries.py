@@ -6,6 +6,7 @@ from numbers import Number
 from typing import Any
 
 from sympy import (
+    Basic,
     Expr,
     Float,
     ImmutableMatrix,
@@ -57,7 +58,10 @@ def read_scalar(value: Any, key: str, symbols: Mapping[str, Symbol] | None = Non
     return value
 
 
-def read_vector(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
+def read_vector(
+    values: object, key: str, size: int, symbols: Mapping[str, Symbol]
+) -> ImmutableMatrix:
+    """A column with one entry for each of `size` coordinates."""
     found = [read_scalar(value, key, symbols) for value in as_list(values)]
     if len(found) != size:
         raise InputError(
@@ -67,7 +71,9 @@ def read_vector(values: Any, key: str, size: int, symbols: Mapping[str, Symbol])
     return ImmutableMatrix(found)
 
 
-def read_tensor(values: Any, key: str, size: int, symbols: Mapping[str, Symbol]) -> ImmutableMatrix:
+def read_tensor(
+    values: object, key: str, size: int, symbols: Mapping[str, Symbol]
+) -> ImmutableMatrix:
     """A matrix; a list means a diagonal, and one entry a multiple of the identity."""
     rows = values.tolist() if isinstance(values, MatrixBase) else as_list(values)
     if not any(map(is_list, rows)):
@@ -83,22 +89,24 @@ def read_tensor(values: Any, key: str, size: int, symbols: Mapping[str, Symbol])
     return ImmutableMatrix(matrix)
 
 
-def is_list(values: Any) -> bool:
+def is_list(values: object) -> bool:
+    """Whether this holds several entries, as a list, an array or a matrix does and text does not."""
     if isinstance(values, str | Mapping) or getattr(values, "ndim", None) == 0:
         return False
     return isinstance(values, Iterable | MatrixBase)
 
 
 def as_list(values: Any) -> list[Any]:
+    """The entries of a list; a single value is a list of one."""
     return list(values) if is_list(values) else [values]
 
 
-def entries(formula: Any) -> list[Expr]:
-    """Those of a matrix, row by row; a scalar is its own."""
+def entries(formula: Expr) -> list[Expr]:
+    """The entries of a matrix, row by row; for a scalar, a list of itself."""
     return list(formula) if formula.is_Matrix else [formula]
 
 
-def substitute_by_name(expr: Any, symbols: Mapping[str, Symbol]) -> Any:
+def substitute_by_name(expr: Basic, symbols: Mapping[str, Symbol]) -> Basic:
     """`expr` with each symbol replaced by the one of its name in `symbols`, if there is one."""
     return expr.xreplace({x: symbols[x.name] for x in expr.free_symbols if x.name in symbols})
 
@@ -136,7 +144,7 @@ def format_value(value: Expr) -> str:
 
 
 def _comma_hint(entries: list[Expr], size: int) -> str:
-    """[0,5, 1] has three entries."""
+    """A hint for a list that is too long because of a decimal comma, as [0,5, 1] is."""
     pairs = [(a, b) for a, b in pairwise(entries) if a.is_Integer and b.is_Integer and b > 0]
     if len(entries) <= size or not pairs:
         return ""

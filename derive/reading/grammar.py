@@ -40,11 +40,12 @@ _GRAMMAR = """
      | INDEXED simple (POWER simple)? simple -> indexed
      | FRAC argument argument -> fraction
      | ROOT argument -> root
+     | INDEXED_ROOT simple argument -> indexed_root
 ?simple: NUMBER -> number | NAME -> name | (CONSTANT | INFINITY) -> constant
      | OPEN rows CLOSE -> group
 row: any (CELL any)*
-%declare NUMBER NAME CONSTANT INFINITY FUNCTION INDEXED FRAC ROOT OPERATOR DIFFERENTIAL
-%declare BEGIN END ROW CELL OPEN CLOSE
+%declare NUMBER NAME CONSTANT INFINITY FUNCTION INDEXED FRAC ROOT INDEXED_ROOT
+%declare OPERATOR DIFFERENTIAL BEGIN END ROW CELL OPEN CLOSE
 %declare PLUS MINUS TIMES SLASH OVER POWER RELATION AND OR COMMA SEMICOLON
 """
 _RELATIONS = {
@@ -205,8 +206,13 @@ class Builder:
     def fraction(self, _: str, top: Built, bottom: Built) -> sp.Expr:
         return as_value(top) / as_scalar(bottom)
 
-    def root(self, sign: str, value: Built) -> sp.Expr:
-        return sp.root(as_scalar(value), int(sign) if sign.isdigit() else 2)
+    def root(self, _: str, value: Built) -> sp.Expr:
+        return sp.sqrt(as_scalar(value))
+
+    def indexed_root(self, sign: str, index: Built, value: Built) -> sp.Expr:
+        if as_scalar(index) == 0:
+            raise InputError("a root cannot have the index 0")
+        return self.power(value, sign, 1 / as_scalar(index))
 
     def indexed(self, name: str, order: Built, *rest: Built) -> sp.Expr:
         return self.call(name, *rest[:-1], [as_scalar(order), as_scalar(rest[-1])])

@@ -52,7 +52,7 @@ class TokenStream:
             if opening is None or _PARTNER.get(opening, opening) != value:
                 raise InputError(f"{value} closes {f'a {opening}' if opening else 'nothing'}")
             self.owed.pop()
-        elif self.owed[-1] and kind in (*_STARTS_A_VALUE, "FRAC", "ROOT"):
+        elif self.owed[-1] and kind in (*_STARTS_A_VALUE, "FRAC", "ROOT", "INDEXED_ROOT"):
             self.owed[-1] -= 1
         if kind in ("OPEN", "BEGIN"):
             self.open.append(token)

@@ -39,6 +39,7 @@ _MATHEMATICA_NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:``?[0-9.]*)?(?:\
 _COMMAND = re.compile(r"\\(?:left|right)\s*\||\\[a-zA-Z]+|\\.", re.DOTALL)
 _FONT_OF_A_GROUP = re.compile(rf"\\(?:math(?!op)[a-z]+|boldsymbol|bm)(?=\s*\{{)|{FONT_SWITCH}")
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{([pb]?matrix|smallmatrix|d?cases|array)\}(\{[lcr ]+\})?")
+_ROOT_INDEX = re.compile(r"\s*\[")
 _OPERATOR = re.compile(r"\\(int|sum)(?![a-zA-Z])\s*(_)?")
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴-⁹]+")
 _PUNCTUATION = re.compile(r"[.,;](?:\s|\\\\|\\end\{array\})*\Z|[.,;](?=\s*(?:&|\\\\|\\end))")
@@ -166,8 +167,8 @@ def _emit_sign(stream: TokenStream, sign: str) -> None:
     kind = _KIND[sign]
     if sign.endswith(("|", "vert")):
         sign = "|"
-    if kind == "ROOT" and (index := re.match(r"\s*\[\s*([1-9])\s*\]", stream.text[end : end + 40])):
-        sign, end = index[1], end + index.end()
+    if sign == r"\sqrt" and _ROOT_INDEX.match(stream.text, end):
+        kind = "INDEXED_ROOT"
     stream.emit(kind, sign, end)
-    stream.owed[-1] += {"FRAC": 2, "ROOT": stream.latex}.get(kind, 0)
+    stream.owed[-1] += {"FRAC": 2, "INDEXED_ROOT": 2, "ROOT": stream.latex}.get(kind, 0)
     return None

@@ -10,6 +10,7 @@ from derive.reading.names import FONT, FONT_SWITCH, canonical
 from derive.reading.stream import TokenStream
 from derive.reading.words import ALNUM, LETTER, Word, read_word
 
+_OTHER_CONSTANTS = ("EulerGamma", "Degree", "Catalan", "GoldenRatio")
 _CASE_WORDS = ("for", "if", "when")
 _LAST_CASE_WORDS = ("otherwise", "else", "elsewhere")
 _LABEL_ABOVE = re.compile(
@@ -114,6 +115,10 @@ def _refuse_two_readings(stream: TokenStream, word: Word, name: str) -> None:
     """A name that is not declared, and may be something other than a symbol."""
     if not re.fullmatch(r"\w+", name):
         raise InputError(f"{word.stem + word.subscripts} is not a name")
+    if name in _OTHER_CONSTANTS:
+        raise InputError(
+            f"{name} is a constant that we lack. Write its value, or rename the symbol"
+        )
     is_raised = _SYMBOLIC_EXPONENT.match(stream.text, word.end)
     if name == "E" and word.is_bare and is_raised and not stream.latex:
         raise InputError("E^... is ambiguous. Write exp(...), or for a symbol (E)^...")

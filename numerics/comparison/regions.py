@@ -44,8 +44,8 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, to_nnf
 
 from derive.timeout import run_with_timeout
+from numerics.evaluation.balls import SIGNS
 
-SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (1, 0), ">": (1,)}
 MOST_REGIONS = 80
 # Solving a longer inequality, such as a 3×3 determinant, makes every later formula unwieldy.
 _MOST_OPERATIONS = 12

@@ -91,6 +91,16 @@ class ManuscriptReport:
         The name of the problem.
     skipped : tuple of str
         The included files that were not read, and why.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "note.tex")
+    ...     _ = path.write_text("$$ v_B = (D_A - D_B)/2 $$")
+    ...     report = numerics.verify(tex=path)
+    >>> report.ok, report.equations[0].result
+    (True, 'v_B')
     """
 
     equations: tuple[EquationCheck, ...]

@@ -151,6 +151,7 @@ def test_valid_toml_reads_as_toml_says(tmp_path, value):
         (r"gamma (1 + x)", ""),
         (r"H(1 + x)", "start = '2H'"),
         (r"Pi*(1 + x)", ""),
+        (r"\mathrm{Pe}(1 + x)", "start = 'Pe/2'"),
     ],
 )
 def test_a_name_that_a_file_declares_or_uses_stays_a_factor(load, drift, rest):
