@@ -90,7 +90,7 @@ def read_tensor(
 
 
 def is_list(values: object) -> bool:
-    """Whether this holds several entries, as a list, an array or a matrix does and text does not."""
+    """Whether this is a list, an array or a matrix, and not text or a single value."""
     if isinstance(values, str | Mapping) or getattr(values, "ndim", None) == 0:
         return False
     return isinstance(values, Iterable | MatrixBase)

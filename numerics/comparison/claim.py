@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 
 from sympy import Basic, Expr, ImmutableMatrix, Integral, MatrixBase, Sum
@@ -56,7 +57,7 @@ class ClaimedFormula:
     vocabulary: Vocabulary
     notes: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def expr(self) -> Expr:
         """The value in plain symbols."""
         return self.vocabulary.expand(self.value)

@@ -122,8 +122,8 @@ def make_pair(
     implied = [x > 0 for x in (t, s) if x in symbols and Eq(x, 0) not in conditions]
     if not (found := regions(symbols, [*implied, *conditions])):
         raise NoValues(f"no values meet all of {', '.join(map(str, [*implied, *conditions]))}.")
-    if entries(left) == entries(right):
-        return Pair(entries(left), entries(right), found)
+    if not _differences(pair := Pair(entries(left), entries(right), found)):
+        return pair
     moduli = [x.args[0] for x in sorted(Tuple(*conditions).atoms(Abs), key=default_sort_key)]
     cases = [case for case in (*cases, *moduli, *_branches(both)) if case.free_symbols <= symbols]
     found, unsplit = split(found, dict.fromkeys(cases))
@@ -138,7 +138,7 @@ def decide(pair: Pair) -> Outcome:
     """Look for a counterexample, then for a proof; and failing both, judge by the samples."""
     # The result itself needs no evaluating. All that is left to show is that values are allowed.
     allowed = (True for region in pair.regions for _ in points(region, 1, Random(0)))
-    if pair.is_slow and pair.left == pair.right and any(allowed):
+    if pair.is_slow and not _differences(pair) and any(allowed):
         return Outcome("equal", Survey([], [], [], []), proved=True)
     if not (seen := run_with_timeout(SURVEY_SECONDS, lambda: survey(pair, 2, _FIRST_POINTS), None)):
         return _too_slow()
@@ -201,7 +201,11 @@ def _cancels_everywhere(pair: Pair) -> bool:
 
 
 def _differences(pair: Pair) -> set[Expr]:
-    return {a - b for a, b in zip(pair.left, pair.right, strict=True) if a != b}
+    """Of the entries that differ by more than the names of their bound variables."""
+    sides = {(a, b) for a, b in zip(pair.left, pair.right, strict=True) if a != b}
+    if pair.is_slow:
+        sides = {(a.as_dummy(), b.as_dummy()) for a, b in sides}
+    return {a - b for a, b in sides if a != b}
 
 
 def _too_slow() -> Outcome:

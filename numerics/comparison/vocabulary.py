@@ -65,7 +65,8 @@ def result_vocabulary(result: Result) -> Vocabulary:
     shown = Tuple(formula.value, *formula.conditions, *usual, *in_time)
     shorthands = shorthands_in(shown, {**usual, **formula.shorthands})
     variables = Tuple(shown, *shorthands.values()).free_symbols
-    return build_vocabulary(result.problem, shorthands, variables, result.expr.has(I))
+    is_complex = any(x.has(I) for x in (formula.value, *shorthands.values()))
+    return build_vocabulary(result.problem, shorthands, variables, is_complex)
 
 
 def build_vocabulary(

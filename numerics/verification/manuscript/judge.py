@@ -8,13 +8,14 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from sympy import ImmutableMatrix, S
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
 from derive.problems.problem import Problem
 from derive.reading.manuscript.relations import ARROW
 from derive.symbols import t
-from numerics.comparison.check import Comparison, compare_formulas
+from numerics.comparison.check import Comparison
 from numerics.comparison.claim import LONG_TIMES, ClaimedFormula, is_displacement
 from numerics.comparison.vocabulary import result_vocabulary
 from numerics.verification.claims import VERDICTS
@@ -24,6 +25,7 @@ from numerics.verification.manuscript.report import PartCheck
 from numerics.verification.manuscript.shorthands import Definition, Reading, Shorthands
 from numerics.verification.manuscript.statements import Statement, is_exact, limit_in
 
+_ALL_ENTRIES = "all entries"  # Our remark on one value for a whole vector or tensor.
 _ASYMPTOTIC = re.compile(rf"{ARROW}|xrightarrow|\\sim(?!eq)|∼")
 
 
@@ -71,9 +73,9 @@ class Judge:
         name, shorthands = definition.name, self.shorthands
         try:
             reading = shorthands.reading_of(definition)
-            if (known := shorthands.known(name)) is None:
+            if shorthands.known(name) is None:
                 return x.unchecked(f"It defines {name}, which is no shorthand of ours")
-            compare = partial(compare_formulas, shorthands.ours.expand(known), (), self.problem)
+            compare = partial(shorthands.compare_with_ours, name)
             return self.verdict(x, name, reading, compare, self.terms_of(x))
         except InputError as error:
             return x.unchecked(f"It defines {name}, but cannot be checked: {error}")
@@ -92,12 +94,13 @@ class Judge:
             return x.unchecked(f"It names {name}, but cannot be checked: {error}", name)
 
         outcomes: dict[str | None, PartCheck] = {}
-        reasons = []
+        reasons, tried = [], set()
         for form in (*meant, *fallbacks):
-            if form.time in outcomes:
+            if form.time in outcomes or (form.time, form.result.shape) in tried:
                 continue
             try:
                 reading = self.read_side(x, n, form)
+                tried.add((form.time, form.result.shape))
                 if is_chained and reading.value.is_number and reading.value != 0:
                     raise InputError("a number at the end of a chain is taken for an example.")
                 terms = self.terms_of(x)
@@ -150,15 +153,15 @@ class Judge:
     def read_side(self, x: Statement, n: int, form: Form) -> Reading:
         words = result_vocabulary(form.result)
         reading = self.shorthands.read(x.relation.sides[n], x.position, words)
-        if not x.side.per_time:
-            return reading
-        factor = x.side.per_time * t
+        factor = x.side.per_time * t if x.side.per_time else S.One
+        if _ALL_ENTRIES in x.relation.remarks and form.result.shape and not reading.value.is_Matrix:
+            factor *= ImmutableMatrix.ones(*form.result.formula.value.shape)
         return replace(reading, value=reading.value * factor, with_ours=reading.with_ours * factor)
 
     def terms_of(self, x: Statement) -> Terms:
         conditions, caveats = list(self.shorthands.assumptions), []
         for remark in x.relation.remarks:
-            if limit_in([remark]) and "," not in remark:
+            if remark == _ALL_ENTRIES:
                 continue
             for part in remark.split(",") if limit_in([remark]) else [remark]:
                 try:

@@ -22,6 +22,7 @@ from derive.shorthands import substitute
 from derive.symbols import InternalSymbol
 from numerics.comparison.check import Comparison, compare_formulas
 from numerics.comparison.claim import ClaimedFormula
+from numerics.comparison.regimes import regime_conditions
 from numerics.comparison.vocabulary import (
     Vocabulary,
     build_vocabulary,
@@ -69,10 +70,13 @@ class Shorthands:
         self.problem = problem
         known = dict(problem_vocabulary(problem).shorthands)
         variables: set[Symbol] = set()
+        # A shorthand has a value where its result has, as an integral that must converge.
+        self._conditions: dict[Symbol, list[Boolean]] = {x: [] for x in known}
         for result in results:
             own = result_vocabulary(result).shorthands
             # Those of the solution in Laplace space lead to a result, but do not stand in it.
             known |= result.formula.shorthands if result.name == "wall_density_laplace" else own
+            self._conditions = dict.fromkeys(own, regime_conditions(result)) | self._conditions
             variables |= Tuple(result.formula.value, *known.values()).free_symbols
         is_complex = any(value.has(I) for value in known.values())
         self.ours = build_vocabulary(problem, known, variables, is_complex)
@@ -135,10 +139,15 @@ class Shorthands:
     def compare(self, definition: Definition) -> Comparison:
         """Compare a definition with our shorthand of the same name."""
         if definition not in self._comparisons:
-            ours = self.ours.expand(self.known(definition.name))
             claim = self.reading_of(definition).claim(self.assumptions)
-            self._comparisons[definition] = compare_formulas(ours, (), self.problem, claim)
+            self._comparisons[definition] = self.compare_with_ours(definition.name, claim)
         return self._comparisons[definition]
+
+    def compare_with_ours(self, name: str, claim: ClaimedFormula) -> Comparison:
+        """Compare a formula with our shorthand of that name."""
+        x = self.ours.symbols[name]
+        conditions = self._conditions.get(x, [])
+        return compare_formulas(self.ours.expand(x), conditions, self.problem, claim)
 
     def reading_of(self, definition: Definition) -> Reading:
         """The right-hand side of a definition."""

@@ -151,7 +151,7 @@ def test_our_own_latex_passes_for_every_result(run, tmp_path, example, name):
     outcome = run("verify", "--tex", path, "--problem", name, "--json")
     assert (outcome.code, outcome.json["ok"]) == (0, True)
     passed = {x["result"] for x in outcome.json["equations"] if x["verdict"] == "pass"}
-    assert passed >= {"velocity", "steady_density", "reflection"}
+    assert passed >= {"velocity", "effective_diffusion", "steady_density", "reflection"}
 
 
 PIECES = (
