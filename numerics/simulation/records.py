@@ -74,7 +74,8 @@ def columns(run: Run, of: Run | Estimates) -> Iterator[tuple[str, str, ndarray, 
     for quantity in _quantities(of):
         values, errors = getattr(of, quantity), getattr(of, f"{quantity}_error")
         for index, subject in subjects[quantity]:
-            yield quantity, subject, *np.atleast_1d(values[..., *index], errors[..., *index])
+            value, error = np.atleast_1d(values[..., *index], errors[..., *index])
+            yield quantity, subject, value, error
 
 
 def _quantities(of: Run | Estimates) -> tuple[str, ...]:

@@ -169,5 +169,7 @@ def _read_edges(name: Scalar, values: ArrayLike) -> ndarray:
         or not np.isfinite(edges).all()
         or min(np.diff(edges)) <= 0
     ):
-        raise InputError(f"histogram: {name} needs two or more finite, rising edges, not {values}.")
+        raise InputError(
+            f"histogram: {name} needs two or more finite, rising edges, not {values!s}."
+        )
     return edges

@@ -283,7 +283,7 @@ def _summarise(
             f"no steady state by t = {job.times[-1]:.3g}: {variables[changing.argmax()]} keeps "
             "changing slowly, as it does when paths rarely cross a barrier"
         )
-    growing, fields = _growing(job, tally), {}
+    growing, fields = _growing(job, tally), record_of(problem, job, tally, is_partial)
     free = growing["mean"]
     confined = {"velocity": ~free, "effective_diffusion": ~(free & free[:, None])}
     for name, (value, noise, systematic) in _estimate(job, tally).items():
@@ -291,10 +291,5 @@ def _summarise(
         fields[name] = np.where(grows, np.nan, value)
         fields[f"{name}_error"] = error = np.where(grows, np.nan, np.hypot(noise, systematic))
         if goal and name not in ("covariance", "wall_density"):
-            is_partial |= bool((error >= goal).any())
-    return SteadyState(
-        **record_of(problem, job, tally, is_partial),
-        **fields,
-        burn_in=float(job.times[0]),
-        duration=WINDOWS * job.window,
-    )
+            fields["partial"] |= bool((error >= goal).any())
+    return SteadyState(**fields, burn_in=float(job.times[0]), duration=WINDOWS * job.window)

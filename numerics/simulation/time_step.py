@@ -55,7 +55,8 @@ def default_step(model: Model, start: ndarray, span: float) -> float:
         if STRIDE * elapsed >= span:
             break
         # So does a corner to the few paths that round it, which the median leaves out.
-        typical = [np.median(r[t]) for r, t in zip(rates.at_walls, touched, strict=True) if t.any()]
+        ranked = np.sort(rates.at_walls * touched, axis=1)
+        typical = ranked[np.arange(model.m), LANES - 1 - touched.sum(axis=1) // 2]
         h = min(4 * h, COARSE / max(rates.steepness, rates.crossing, *typical, 16 / span))
     walls = np.divide(at_walls, contacts, out=np.zeros(model.m), where=contacts > 0)
     rate = max(1 / span, steepness / elapsed, steepest * FINE / COARSE, rates.crossing, *walls)

@@ -153,6 +153,9 @@ def start_up():
 
 
 def memory():
+    if not Path("/proc/self/status").exists():
+        print("Peak memory is read from /proc, which this system lacks.")
+        return
     for paths in (10**5, 10**8):
         # The high-water mark of getrusage would be inherited from this process.
         code = (

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-Arguments, Value = ParamSpec("Arguments"), TypeVar("Value")
+Function = TypeVar("Function", bound=Callable[..., object])
 
 # Kernels allocate nothing, so they can do without reference counts, for which threads would queue.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -26,19 +26,19 @@ def fingerprint(folder: Path) -> str:
 _KERNELS = fingerprint(Path(__file__).parent)
 
 
-def inline(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+def inline(function: Function) -> Function:
     """Compile a function that only kernels call, and copy its code into each caller."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
-    return cast(Callable[Arguments, Value], numba.njit(function, **options))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(function, **options))
 
 
-def routine(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+def routine(function: Function) -> Function:
     """Compile a long function that only kernels call. To copy its code would slow the compiler."""
-    options = _OPTIONS | {"no_cpython_wrapper": True}
-    return cast(Callable[Arguments, Value], numba.njit(function, **options))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(Function, numba.njit(function, **options))
 
 
-def kernel(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+def kernel(function: Function) -> Function:
     """Compile a function that Python or a kernel calls. It releases the GIL, and is cached.
 
     The cache lies beside the source or, where that is read-only, in the user's cache folder.
@@ -48,7 +48,7 @@ def kernel(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
     compiled: Any = numba.njit(function, nogil=True, **_OPTIONS)
     with suppress(RuntimeError, OSError):  # No folder can be written, so each process compiles.
         compiled._cache = _ExpendableCache(function)
-    return cast(Callable[Arguments, Value], compiled)
+    return cast(Function, compiled)
 
 
 class _ExpendableCache(FunctionCache):
