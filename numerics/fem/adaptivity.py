@@ -20,7 +20,7 @@ from numerics.fem.window import Window
 
 MOST_UNKNOWNS = 150_000
 MOST_MESHES = 60
-_BARRIER = "rounding outweighs the exchange between two wells, as the barrier is so high"
+MOST_SETBACKS = 12  # Refinements in a row that do not halve the error.
 
 
 class Study(Protocol):
@@ -46,7 +46,7 @@ def converge(
     mesh, corners = _first_mesh(study, window, digits)
     previous: Answer | None = None
     best: Answer | None = None
-    obstacle, boldness, stalls = f"the limit of {MOST_MESHES} meshes was met", 1, 0
+    obstacle, setbacks = f"the limit of {MOST_MESHES} meshes was met", 0
     for _ in range(MOST_MESHES):
         coarse, fine = study(truncation.window, *(Space(mesh, degree) for degree in DEGREES))
         answer = judge(reduction, coarse, fine, previous, corners, digits)
@@ -57,27 +57,31 @@ def converge(
         if previous and answer.is_usable and (not best or answer.excess < best.excess):
             best = answer
         if truncation.widen(coarse, answer):
-            (mesh, corners), previous = _first_mesh(study, truncation.window, digits), None
+            truncation.check_cost(2 * count_unknowns(mesh) / MOST_UNKNOWNS)
+            mesh, corners = _first_mesh(study, truncation.window, digits)
+            previous, setbacks = None, 0
             continue
-        has_stalled = previous is not None and answer.excess > previous.excess / 2
-        boldness = 4 * boldness if has_stalled else 1
-        if (stalls := stalls + 1 if has_stalled and answer.is_lost_in_rounding else 0) == 2:
-            obstacle = (
-                _BARRIER if study.is_steady and fine.rounding > 1e-9 else "rounding sets a limit"
-            )
-            break
-        finer = refine_for(fine, boldness * answer.needs, corners, MOST_UNKNOWNS)
-        if previous and count_unknowns(finer) <= count_unknowns(mesh) * (
-            1.1 if count_unknowns(mesh) > MOST_UNKNOWNS / 2 else 1
-        ):
-            obstacle = f"the limit of {MOST_UNKNOWNS:,} unknowns was met"
+        setbacks = setbacks + 1 if previous and answer.excess > previous.excess / 2 else 0
+        finer = refine_for(fine, answer.needs, setbacks, corners, MOST_UNKNOWNS)
+        if previous and (reason := _obstacle(answer, setbacks, finer)):
+            obstacle = reason
             break
         truncation.check_cost(count_unknowns(finer) / MOST_UNKNOWNS)
         mesh, previous = finer, answer
-        del coarse, fine
+        del coarse, fine  # Their matrices would double the memory of the next solve.
     if best is None:
         raise NotConverged(f"{reduction.system.name}: the density was not resolved: {obstacle}.")
     return replace(best, obstacle=obstacle)
+
+
+def _obstacle(answer: Answer, setbacks: int, finer: Mesh) -> str | None:
+    """Why there is no use in going on to the finer mesh."""
+    now, then = count_unknowns(answer.estimate.space.mesh), count_unknowns(finer)
+    if setbacks >= 2 and answer.is_lost_in_rounding:
+        return "rounding sets a limit, as it does at a high barrier, a singularity or a long time"
+    if now > MOST_UNKNOWNS / 2 and then < 1.1 * now:
+        return f"the limit of {MOST_UNKNOWNS:,} unknowns was met"
+    return "finer meshes gain nothing" if then == now or setbacks >= MOST_SETBACKS else None
 
 
 def _first_mesh(study: Study, window: Window, digits: int) -> tuple[Mesh, list[Corner]]:

@@ -28,6 +28,7 @@ class Answer:
     estimate: Estimate
     errors: Quantities
     tolerances: Quantities
+    changes: Quantities  # Of the values, since the mesh before.
     density_error: float  # ∫|error|, for the worst of the times.
     excess: float  # The largest ratio of an error to its tolerance.
     digits: float
@@ -68,15 +69,22 @@ def judge(
         for corner in corners
         if corner.is_singular
     )
-    of_mesh, of_rounding, errors = {}, {}, {}
+    of_mesh, of_rounding, errors, changes = {}, {}, {}, {}
+    origin = np.array(reduction.origin, float)
     for name, miss in fine.differences(coarse).items():
         value, scale = fine.values[name], fine.scales[name]
         of_mesh[name] = SAFETY * (miss + (tails * scale.T).T)
-        size = scale + abs(value - np.array(reduction.origin, float) if name == "mean" else value)
-        of_rounding[name] = (ROUNDING + SAFETY * fine.rounding) * size
+        size = scale + abs(value - origin if name == "mean" else value)
+        of_rounding[name] = ROUNDING * size + SAFETY * fine.rounding * (
+            scale if name == "mean" else size
+        )
+        if name == "covariance" and "local_time" in fine.values:  # In time it is ⟨x²⟩ − ⟨x⟩².
+            moved = np.where(reduction.is_confined, 0, abs(fine.values["mean"] - origin))
+            of_rounding[name] += ROUNDING / 10 * moved[:, None] * moved[..., None]
         if name in ("wall_density", "local_time"):
             of_rounding[name] += unseen * abs(value)
-        change = abs(value - previous.estimate.values[name]) if previous else 0
+        changes[name] = value - previous.estimate.values[name] if previous else 0 * value
+        change = _still_to_come(changes[name], previous.changes[name]) if previous else 0
         errors[name] = np.maximum(of_mesh[name], change) + of_rounding[name]
         errors[name] += fine.errors.get(name, 0)
 
@@ -92,9 +100,16 @@ def judge(
             name: x + np.spacing(abs(fine.values[name])) * (x > 0) for name, x in errors.items()
         },
         tolerances=tolerances,
+        changes=changes,
         density_error=density_error,
         excess=worst,
         digits=max(digits - np.log10(worst or 1), 0),
         needs=needs,
         is_lost_in_rounding=roughness < 0.01 and excess(of_rounding, tolerances) > 1,
     )
+
+
+def _still_to_come(change: ndarray, before: ndarray) -> ndarray:
+    """The last change, or the rest of a geometric series if a value creeps, as at a singularity."""
+    ratio = np.divide(change, before, out=np.zeros_like(change), where=abs(before) > abs(change))
+    return abs(change) * (2 * ratio / (1 - ratio)).clip(1, 20)

@@ -69,9 +69,10 @@ class Averages:
         return float(np.sqrt((mass * (z - centre) ** 2).sum() / mass.sum()))
 
     def sizes(self, P: ndarray) -> ndarray:
-        """The scale of each observed formula: the mean of its size, or a little of its usual."""
+        """The scale of each observed formula: the mean of its size, unless that is a rare event's."""
         sizes = abs(self.observed * self._mass(P)).sum(axis=(1, 2))
-        return np.fmax(sizes, 1e-3 * np.minimum(abs(self.observed).max(axis=(1, 2)), 1))
+        largest = abs(self.observed).max(axis=(1, 2))
+        return np.fmax(sizes, 1e-3 * np.where(largest > 0, largest.clip(max=1), 1))
 
     def tail_weights(self, P: ndarray) -> ndarray:
         """What makes a tail of the contents of a shell."""
@@ -97,6 +98,15 @@ class Averages:
             abs(self.observed).mean(axis=2) * self.sizes(P)[:, None]
         )
         return relative.sum(axis=0) * abs(self._mass(P)).sum(axis=1)
+
+    def singular_errors(self, P: ndarray) -> ndarray:
+        """What quadrature may miss of each observed formula, where that is far from smooth.
+
+        Near a pole, two rules agree much better with each other than with the integral.
+        """
+        rough = self.form.space.roughness(self.observed)
+        is_singular = rough > 0.02 * abs(self.observed).mean(axis=2)
+        return 30 * (rough * is_singular) @ abs(self._mass(P)).sum(axis=1)
 
     def _mass(self, P: ndarray) -> ndarray:
         return self.inside.weight * self.inside.interpolate(P)

@@ -57,7 +57,8 @@ def find_curves(reduction: Reduction, observed: Sequence[Expr]) -> list[Curve]:
     """The walls, each after its own seams, and then the seams of all other formulas."""
     system, x = reduction.system, reduction.system.coordinates
     found: list[tuple[Expr, int | None]] = []
-    for wall, phi in enumerate(system.levels):
+    # Flat walls come last, as one that only touches a curved wall then needs no cut.
+    for wall, phi in sorted(enumerate(system.levels), key=lambda w: system.boundary[w[0]].is_flat):
         found += [(seam, None) for seam in _seams([phi], x)]
         found += [(factor, wall) for factor in _smooth_factors(phi, x)]
     pushes = [f for wall in system.boundary if not isinstance(wall.push, str) for f in wall.push]

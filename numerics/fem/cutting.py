@@ -8,7 +8,7 @@ from numpy import ndarray
 from numerics.fem.curves import Curve
 from numerics.fem.mesh import LOCAL_EDGES, NONE, Mesh
 
-MOST_CELLS = 12_000  # To follow the walls, before any equation is solved.
+MOST_CELLS = 30_000  # To follow the walls, before any equation is solved.
 FLATNESS = 0.05  # Of a level in a cell: its departure from a plane, over its range.
 SNAP = 0.3137  # The share of an edge by which a vertex may move. No symmetry makes it a tie.
 ON_CURVE = 1e-9  # A distance, over the size of the cell.

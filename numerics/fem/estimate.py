@@ -24,7 +24,7 @@ class Estimate:
     shares: ndarray  # The mass in the shell of each side of the window.
     tails: ndarray  # The same, weighted by all that is averaged, each over its scale.
     indicator: Callable[[], ndarray]  # How much of the error each cell makes, to a factor.
-    errors: Quantities = field(default_factory=dict)  # Those that no finer mesh would show.
+    errors: Quantities = field(default_factory=dict)  # Those that two degrees do not show.
     unresolved: ndarray | float = 0  # In each cell, an error of P that its roughness does not show.
     rounding: float = 0  # The share of the mass that rounding may have misplaced.
 

@@ -20,22 +20,23 @@ class Field:
 
     def density(self, x: ndarray) -> ndarray:
         """At the points x, per unit of Euclidean length or area across the meshed directions."""
-        inside, sample = self._sample(x, self.space)
+        inside, sample = self._sample(x)
         values = np.zeros(len(x))
         values[inside] = self.reduction.jacobian * sample.interpolate(self.P)[:, 0]
         return values
 
     def current(self, x: ndarray) -> ndarray:
         """J = bP − D∇P at the points x."""
-        inside, sample = self._sample(x, self.space)
+        inside, sample = self._sample(x)
         values = np.zeros(x.shape)
         values[inside] = self.reduction.jacobian * self._current(sample)[:, 0] @ self.reduction.X.T
         return values
 
     def stream_function(self, x: ndarray) -> ndarray:
-        """For a steady density in the plane, ψ with J = (∂ψ/∂y, −∂ψ/∂x). NaN outside the domain.
+        """For a steady density in the plane, ψ with J = (∂ψ/∂y, −∂ψ/∂x).
 
         It is fitted by least squares, on one cell of any period, and is centred on the border.
+        The points must lie in the domain, or just beyond a wall.
         """
         mesh = self.space.mesh
         space = Space(mesh.opened(), self.space.degree)
@@ -45,25 +46,27 @@ class Field:
         stiffness = cells.assemble(cells.gradient, cells.gradient)
         psi = np.append(0, factorise(stiffness[1:, 1:]).solve(load[1:]))
         is_border = np.bincount(mesh.cell_edges.ravel()) == 1
-        on_border = psi[mesh.edges[is_border]]
-        psi -= (on_border.min() + on_border.max()) / 2
-        inside, sample = self._sample(x, space)
-        values = np.full(len(x), np.nan)
-        values[inside] = sample.interpolate(psi)[:, 0] * np.sign(np.linalg.det(self.reduction.Z))
-        return values
+        on_border, lengths = psi[mesh.edges[is_border, 0]], mesh.lengths[is_border]
+        psi -= np.quantile(on_border, [0.1, 0.9], weights=lengths, method="inverted_cdf").mean()
+        sample = space.in_cells(*space.geometry.locate(self._meshed_coordinates(x)))
+        return sample.interpolate(psi)[:, 0] * np.sign(np.linalg.det(self.reduction.Z))
 
     def _current(self, sample: Sample) -> ndarray:
         D, b = self.reduction.D(sample.z), self.reduction.b(sample.z)
         flux = D[..., : self.reduction.dimension] @ sample.differentiate(self.P)[..., None]
         return b * sample.interpolate(self.P)[..., None] - flux[..., 0]
 
-    def _sample(self, x: ndarray, space: Space) -> tuple[ndarray, Sample]:
+    def _meshed_coordinates(self, x: ndarray) -> ndarray:
+        z = self.reduction.meshed_coordinates(x)
+        if period := self.reduction.period:
+            low = self.space.mesh.points[:, 0].min()
+            z[:, 0] = low + (z[:, 0] - low) % period
+        return z
+
+    def _sample(self, x: ndarray) -> tuple[ndarray, Sample]:
         """The indices of the points that lie in the mesh, and the basis there."""
-        reduction, mesh = self.reduction, space.mesh
-        z = reduction.meshed_coordinates(x)
-        low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
-        if reduction.period:
-            z[:, 0] = low[0] + (z[:, 0] - low[0]) % reduction.period
+        reduction, space, mesh = self.reduction, self.space, self.space.mesh
+        z, low, high = self._meshed_coordinates(x), mesh.points.min(axis=0), mesh.points.max(axis=0)
         # A point that is meant to lie on a wall may be a rounding error beyond it.
         rounding = 1e-9 * mesh.sizes.max() * np.vstack([np.eye(len(low)), -np.eye(len(low))])
         levels = np.fmax.reduce(reduction.levels(z[:, None] + rounding), axis=1)

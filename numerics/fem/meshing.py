@@ -17,7 +17,7 @@ from numerics.fem.mesh import NONE, Mesh, box_mesh
 from numerics.fem.reduction import Reduction
 from numerics.fem.window import Window
 
-SMALLEST = 1e-13  # The size of a cell, over its distance from the origin.
+SMALLEST = 2e-14  # The size of a cell, over its distance from the origin.
 
 
 def build_mesh(reduction: Reduction, window: Window, observed: Sequence[Expr]) -> Mesh:

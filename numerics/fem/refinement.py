@@ -49,14 +49,24 @@ def first_grading(
 
 
 def refine_for(
-    estimate: Estimate, needs: ndarray, corners: list[Corner], most_unknowns: int
+    estimate: Estimate, needs: ndarray, setbacks: int, corners: list[Corner], most_unknowns: int
 ) -> Mesh:
-    """A mesh on which the errors of values and of the density fall by the two factors."""
+    """A mesh on which the errors of values and of the density fall by the two factors.
+
+    `setbacks` counts the refinements just before that gained little, and makes this one bolder.
+    """
     space, mesh = estimate.space, estimate.space.mesh
     rough = space.total_roughness(estimate.densities) + estimate.unresolved
     k, (for_values, for_density) = mesh.dimension, needs
     # The error of a value goes as h⁶ for cubic elements, and that of the density as h⁴.
-    wanted = _bisections(estimate.indicator(), max(3 * for_values, 4), 6 / k)
+    errors, factor = estimate.indicator(), max(3 * for_values, 4)
+    worst = errors > 0.1 * errors.max()
+    if setbacks % 3 and worst.sum() <= 4 * k:  # A singular point, where the error falls slowly.
+        wanted = np.where(worst, 6, _bisections(errors, 4, 6 / k))
+    else:
+        wanted = _bisections(errors, factor * 4**setbacks, 6 / k)
+    if setbacks > (1 if k == 1 else 2):  # The indicator may be looking in the wrong place.
+        wanted = np.maximum(wanted, 1)
     if for_density > 0.5:
         in_cells = rough * space.interior.weight.sum(axis=1)
         wanted = np.maximum(wanted, _bisections(in_cells, 2 * for_density, 4 / k))

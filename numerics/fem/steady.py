@@ -118,15 +118,16 @@ class SteadyStudy:
             indicator=indicator,
             unresolved=np.where(damping > 0, abs(inside.interpolate(P)).mean(axis=1), 0),
             rounding=leak,
+            errors={"observed": averages.singular_errors(P)[None]},
         )
 
 
 def _steady_density(form: WeakForm) -> tuple[ndarray, SuperLU, float]:
     """P with AP = 0 and unit mass, factors that invert A on its range, and the rounding error.
 
-    A sink and an equal source at one vertex make A regular and leave P as it is. The same
-    factors should give the constant 1 as a dual solution. Behind a barrier so high that
-    rounding outweighs the flux across it they do not, and the miss tells.
+    A sink and an equal source at one vertex, best where P is highest, make A regular and leave P
+    as it is. The same factors should give the constant 1 as a dual solution. Behind a barrier so
+    high that rounding outweighs the flux across it they do not, and the miss tells.
     """
     space = form.space
     vertices = np.unique(space.dofs[:, : space.mesh.dimension + 1])
@@ -136,8 +137,10 @@ def _steady_density(form: WeakForm) -> tuple[ndarray, SuperLU, float]:
         source[pin] = strength
         factors = factorise(form.A + csc_array(([strength], ([pin], [pin])), form.A.shape))
         P = factors.solve(source)
-        if abs(P[vertices]).max() < 1e3 and np.isclose(P[pin], 1):
+        if abs(P[vertices]).max() < 100 and np.isclose(P[pin], 1):
             break
-        # The vertex that holds the most mass, since the highest may be a singular corner.
-        pin = vertices[abs(P * form.M.diagonal())[vertices].argmax()]
-    return P / (form.mass @ P), factors, float(abs(factors.solve(source, "T") - space.one).max())
+        pin = vertices[abs(P[vertices]).argmax()]
+    miss = abs(factors.solve(source, "T") - space.one)[space.dofs]
+    # The smallest cells of a singular corner are all rounding, and hold no mass.
+    is_sizable = space.mesh.sizes > 1e-7 * space.mesh.sizes.max()
+    return P / (form.mass @ P), factors, float(miss[is_sizable].max())

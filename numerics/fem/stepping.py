@@ -11,6 +11,7 @@ from math import comb, factorial, isclose
 
 import numpy as np
 from numpy import ndarray
+from scipy.sparse.linalg import SuperLU
 from sympy import Poly, Symbol
 
 from numerics.fem.weak_form import WeakForm, factorise
@@ -25,13 +26,14 @@ class Step:
     state: ndarray
     integral: ndarray
     arrives: bool  # Whether the step ends at one of the times.
+    leak: float  # The most mass that rounding has lost in a step.
 
 
 def march(form: WeakForm, start: ndarray, times: ndarray, counts: ndarray) -> Iterator[Step]:
     """Go from each time to the next in its count of equal steps. `start` is MP at t = 0."""
     poles, residues = _partial_fractions()
     load = np.zeros((1 + len(form.B), len(start)))
-    load[0], integral, h = start, np.zeros_like(load), 0.0
+    load[0], integral, h, leak = start, np.zeros_like(load), 0.0, 0.0
     for span, count in zip(np.diff(times, prepend=0), counts, strict=True):
         if not isclose(h, span / count, rel_tol=1e-13):
             h, factors = span / count, []
@@ -39,12 +41,27 @@ def march(form: WeakForm, start: ndarray, times: ndarray, counts: ndarray) -> It
         for index in range(count):
             state = np.zeros_like(load)
             for pole, residue, lu in zip(poles, residues, factors, strict=True):
-                P = lu.solve(load[0].astype(complex))
-                m = [lu.solve(f + h * (B @ P)) for f, B in zip(load[1:], form.B, strict=True)]
-                term = 2 * residue * np.array([P, *m])
+                solution, miss = _resolvent(form, lu, pole, h, load)
+                term, leak = 2 * residue * solution, max(leak, miss)
                 state, integral = state + term.real, integral + h * (term / pole).real
             load = (form.M @ state.T).T
-            yield Step(state, integral, index == count - 1)
+            yield Step(state, integral, index == count - 1, leak)
+
+
+def _resolvent(
+    form: WeakForm, lu: SuperLU, pole: complex, h: float, load: ndarray
+) -> tuple[ndarray, float]:
+    """Solve (pM + hA)P = load, and likewise for each m. Also gives the mass that rounding lost.
+
+    That mass is put back, as a covariance would magnify the loss by the square of the mean.
+    """
+    P = lu.solve(load[0].astype(complex))
+    share = pole * (form.mass @ P) / (form.space.one @ load[0])
+    rows = [P / share]
+    for f, B in zip(load[1:], form.B, strict=True):
+        m = lu.solve(source := f + h * (B @ rows[0]))
+        rows.append(m + (form.space.one @ source / pole - form.mass @ m) * P / (form.mass @ P))
+    return np.array(rows), abs(share - 1)
 
 
 @cache

@@ -67,15 +67,18 @@ class TransientStudy:
                 )
             short = self.estimate(averages, 2 * self.steps)
             change = short.differences(long)
-            is_close = short.density_difference(long) < density_tolerance(self.digits)
-            if is_close and excess(change, short.tolerances(self.digits, change)) < 0.3:
-                break
-            # Rounding, which shorter steps cannot mend, is told by a change this small.
-            if short.density_difference(long) < 1e-9:
+            shift = short.density_difference(long)
+            is_enough = excess(change, short.tolerances(self.digits, change)) < 0.3
+            # Shorter steps cannot mend what rounding does.
+            if shift < (
+                density_tolerance(self.digits) if is_enough else 1e-9 + 10 * short.rounding
+            ):
                 break
             long, self.steps = short, 2 * self.steps
         averages = Averages(reduction, assemble(reduction, fine), window, self.observed)
-        return short, replace(self.estimate(averages, 2 * self.steps), errors=change)
+        best = self.estimate(averages, 2 * self.steps)
+        errors = {name: x + best.errors.get(name, 0) for name, x in change.items()}
+        return short, replace(best, errors=errors)
 
     def estimate(self, averages: Averages, steps: int) -> Estimate:
         reduction, form, times = self.reduction, averages.form, self.times
@@ -126,6 +129,7 @@ class TransientStudy:
             shares=np.array([share for share, _ in in_shells]),
             tails=np.array([tail for _, tail in in_shells]),
             indicator=indicator,
-            rounding=float(abs(np.array(densities) @ form.mass - 1).max()),
+            rounding=step.leak,
+            errors={"observed": np.array([averages.singular_errors(P) for P in densities])},
             unresolved=rough_by_time[-1] / times[-1],
         )

@@ -52,7 +52,7 @@ class Truncation:
 
     def check_cost(self, share_of_limit: float) -> None:
         """Spend no large mesh on a density that has been following the window."""
-        if self.evidence >= 4 and share_of_limit > 0.1:
+        if self.window.has_escape and self.evidence * share_of_limit > 0.4:
             raise self._no_steady_state()
 
     def _no_steady_state(self) -> NoSteadyState:

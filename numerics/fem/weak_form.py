@@ -53,8 +53,9 @@ def assemble(reduction: Reduction, space: Space, damping: ndarray | None = None)
             continue
         Dn = np.einsum("...ia,...a->...i", reduction.D(wall.z)[..., :k], n)
         stretch = reduction.stretch(n)
-        wall_density[j] = wall.load(stretch)
-        local_time_rate[j] = wall.load((Dn[..., :k] * n).sum(axis=-1) / stretch)
+        is_reached = ~_repels(reduction, j, wall.z, n, np.ptp(space.mesh.points, axis=0).max())
+        wall_density[j] = wall.load(is_reached * stretch)
+        local_time_rate[j] = wall.load(is_reached * (Dn[..., :k] * n).sum(axis=-1) / stretch)
         if (tau := reduction.push(j, wall.z, n) - Dn).any():
             A -= wall.assemble(_dot(tau[..., :k], wall.gradient), wall.value)
             for index, i in enumerate(free):
@@ -84,6 +85,26 @@ def factorise(matrix: csc_array) -> SuperLU:
         return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options=options)
     except RuntimeError:
         raise NotConverged("the finite elements' equations are singular. Use simulate.") from None
+
+
+def _repels(reduction: Reduction, wall: int, z: ndarray, n: ndarray, extent: float) -> ndarray:
+    """Where the density is 0 on a wall, as it goes with a power κ > 0 of the distance.
+
+    That happens if b/D grows like κ over the distance. No mesh would show the 0 for a small κ.
+    """
+    k = reduction.dimension
+    distances = extent * (1e-9 if k == 1 else 1e-5) * np.array([1, 0.1])[:, None, None]
+    near = z + distances[..., None] * n
+    with np.errstate(all="ignore"):
+        alpha = np.einsum("...a,...ab,...b->...", n, reduction.D(near)[..., :k, :k], n)
+        far, kappa = distances * (reduction.b(near)[..., :k] * n).sum(axis=-1) / alpha
+    is_power = (abs(kappa) > 0.7 * abs(far)) & (abs(kappa) > 1e-3) & (kappa * far > 0)
+    if (is_power & (kappa < 0)).mean() > 0.05:
+        raise NotConverged(
+            f"{reduction.system.name}: the density is infinite on the wall "
+            f"{reduction.system.boundary[wall]}, toward which drift over diffusion has no bound."
+        )
+    return is_power & (kappa > 0)
 
 
 def _dot(vector: ndarray, gradient: ndarray) -> ndarray:

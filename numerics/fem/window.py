@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy import ndarray
@@ -28,6 +29,7 @@ class Window:
     low: ndarray
     high: ndarray
     finest: float
+    has_escape: bool = False  # Whether some ray meets neither a wall nor an opposing drift.
 
     @property
     def sides(self) -> ndarray:
@@ -58,13 +60,13 @@ def steady_window(reduction: Reduction, digits: int) -> Window:
     """Around all places whose potential, as seen from the origin, lets them hold mass."""
     length = natural_length(reduction)
     rays = _Rays(reduction, length * np.geomspace(1 / LOOKOUT, LOOKOUT, 800))
-    is_likely = rays.inside & (rays.potential < _cutoff(digits))
-    # Where the drift does not confine, oblique pushes may. The ray counts up to its last barrier.
-    rises = np.diff(is_likely.astype(int), axis=1, prepend=1) > 0
+    is_low = rays.potential < _cutoff(digits)
+    is_likely = rays.inside & is_low
     is_open = is_likely[:, -80:].any(axis=1)
-    is_likely[is_open] = rises[is_open] & ~rises[is_open, -80:].any(axis=1, keepdims=True)
-    is_likely[is_open] |= rays.radii < 2 * length
-    return _enclose(reduction, rays.z[is_likely], length)
+    # Where the drift does not confine, oblique pushes may. The ray counts up to its last barrier.
+    descents = is_likely & (np.diff(is_low.astype(int), axis=1, prepend=1) > 0)
+    is_likely[is_open] = descents[is_open] | (rays.radii < 2 * length)
+    return replace(_enclose(reduction, rays.z[is_likely], length), has_escape=bool(is_open.any()))
 
 
 def transient_window(reduction: Reduction, times: ndarray, digits: int) -> Window:
@@ -87,9 +89,10 @@ def rescale(reduction: Reduction, window_of: Callable[[Reduction], Window]) -> R
     return with_mean_diffusion(reduction, z[reduction.contains(z)])
 
 
+@lru_cache(maxsize=4)
 def natural_length(reduction: Reduction) -> float:
     """A typical distance from the origin to a wall, or to where the drift holds paths back."""
-    rays = _Rays(reduction, 2.0 ** np.arange(-120, 120))
+    rays = _Rays(reduction, 2.0 ** np.arange(-100, 100, 0.25))
     happens = ~rays.inside | (rays.force * rays.radii < -4)
     lengths = rays.radii[happens.argmax(axis=1)][happens.any(axis=1) & ~happens[:, 0]]
     # From an origin on a wall, rounding decides when the outward rays leave.

@@ -31,7 +31,7 @@ def negative_mobility(ax: Axes | None = None) -> Axes:
     """
     ax = axes(ax)
     ratio, tilt = np.meshgrid(np.geomspace(0.1, 10, 240), np.linspace(-1, 1, 240))
-    values = {"D_A": ratio, "D_B": 1, "F_A": (tilt - 1) / 2, "F_B": (tilt + 1) / 2}
+    values = {"D_A": ratio, "D_B": np.ones(1), "F_A": (tilt - 1) / 2, "F_B": (tilt + 1) / 2}
     response = to_function(Dimer().cm_velocity)(**values) * tilt
     paper = to_function(printed.NEGATIVE_MOBILITY.lhs - printed.NEGATIVE_MOBILITY.rhs)(**values)
     ax.contourf(ratio, tilt, response, [response.min(), 0], colors=[PURPLE], alpha=0.35)

@@ -49,7 +49,7 @@ def values_at(result: Result, times: ndarray, **values: float) -> ndarray:
     For so few times, Arb is done long before a function of doubles could be built.
     """
     found = evaluate(result, 15, t=times.tolist(), **values)
-    return np.array([list(x) if result.expr.is_Matrix else [x] for x in found], float)
+    return np.array(found, float).reshape(len(times), -1)
 
 
 def require(needs: Sequence[Predicate], problem: Problem, figure: str) -> None:

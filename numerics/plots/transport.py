@@ -77,8 +77,8 @@ def sweep(
     ]
     ax, order = axes(ax), np.argsort(x := np.array([v.parameters[symbol] for v in variants], float))
     x, (y, error) = x[order], np.array(rows)[order].transpose(1, 2, 0)
-    shown = np.flatnonzero((abs(y) > np.nan_to_num(error)).any(axis=1))
-    for index, i in enumerate(shown if len(shown) else range(len(y))):
+    shown = np.flatnonzero((abs(y) > np.nan_to_num(error)).any(axis=1)).tolist()
+    for index, i in enumerate(shown or range(len(y))):
         (colour, marker), solved = MARKS[index % len(MARKS)], np.isfinite(error[i])
         label = f"along {symbol_label(problem, problem.coordinates[i])}"
         ax.plot(x, y[i], color=colour, linewidth=1.6, label=label)
@@ -96,7 +96,7 @@ def _coefficient(problem: Problem, name: str, digits: int, case: str) -> tuple[n
     """The value along each coordinate, and its error, which is NaN for a formula."""
     system, nothing = read_problem(problem), np.full(len(problem.coordinates), np.nan)
     try:
-        value = np.array(evaluate(problem.result(name), 15).tolist(), float)
+        value = np.array(evaluate(problem.result(name)), float)
         return (value.ravel() if name == "velocity" else value.diagonal()), nothing
     except NoSuchResult:
         pass

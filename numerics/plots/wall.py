@@ -71,15 +71,18 @@ def wall(problem: Problem, ax: Axes | None = None, rng: Seed = 0) -> Axes:
 def _draw_solution(ax: Axes, scene: Scene, field: Field) -> str:
     """Draw the density and any current, and return the title."""
     x, is_layer = scene.grid(CELLS), field.reduction.dimension == 1
-    P = field.density(x.reshape(-1, 2)).reshape(CELLS, CELLS)
+    P = _spread_outward(field.density(x.reshape(-1, 2)).reshape(CELLS, CELLS))
     extent = tuple(np.transpose([scene.low, scene.high]).ravel())
-    image = ax.imshow(_spread_outward(P).T, SHADES, vmin=0, origin="lower", extent=extent)
+    # A singular corner must not leave all else white.
+    top = P.max() and 2 * np.quantile(P, 0.7, weights=abs(P), method="inverted_cdf")
+    image = ax.imshow(P.T, SHADES, vmin=0, vmax=min(top, P.max()), origin="lower", extent=extent)
     label = "probability per unit distance" if is_layer else "probability density"
-    ax.figure.colorbar(image, ax.inset_axes((1.03, 0, 0.04, 1)), label=label)
+    ax.figure.colorbar(image, ax.inset_axes((1.03, 0, 0.04, 1)), label=label,
+                       extend="max" if top < P.max() else "neither")  # fmt: skip
     if scene.time is not None:
         _draw_arrows(ax, scene, field)
         return f"Density and current at t = {scene.time:g}\n({scene.remark})"
-    flows = _draw_arrows(ax, scene, field) if is_layer else _draw_streamlines(ax, x, field)
+    flows = _draw_arrows(ax, scene, field) if is_layer else _draw_streamlines(ax, x, P != 0, field)
     subject = "Steady density across the layer" if is_layer else "Steady density"
     if not flows:
         return f"{subject}. No current is seen"
@@ -100,16 +103,20 @@ def _diffusive_rate(field: Field) -> float:
     return float(1 / (mass * (z - (mass * z).sum(axis=(0, 1))) ** 2).sum())
 
 
-def _draw_streamlines(ax: Axes, x: ndarray, field: Field) -> bool:
+def _draw_streamlines(ax: Axes, x: ndarray, known: ndarray, field: Field) -> bool:
     """Contours of ψ, between which equal currents flow. Says whether there are any."""
-    psi = field.stream_function(x.reshape(-1, 2)).reshape(x.shape[:2])
-    low, high = np.fmin.reduce(psi, None, initial=0), np.fmax.reduce(psi, None, initial=0)
+    psi = np.full(known.shape, np.nan)
+    psi[known] = field.stream_function(x[known])
+    inner = psi[field.reduction.contains(field.reduction.meshed_coordinates(x)) & known]
+    low, high = (inner.min(), inner.max()) if len(inner) else (0, 0)
     if (step := (high - low) / LINES) < _FAINT * _diffusive_rate(field) / LINES:
         return False
     contours = contour_generator(x[..., 0], x[..., 1], psi)
     levels = step * (np.arange(np.round(low / step), np.round(high / step)) + 0.5)
     lines = [np.asarray(line) for level in levels for line in contours.lines(level)]
-    lines = [line for line in lines if len(line) > 8]
+    lines = [
+        line for line in lines if len(line) > 8 and field.density(line[[len(line) * 2 // 5]])[0]
+    ]
     pieces = np.reshape([line[len(line) * 2 // 5 :][:2] for line in lines], (-1, 2, 2))
     for line, ends, J in zip(lines, pieces, field.current(pieces[:, 0]), strict=True):
         ax.plot(*line.T, color=GREY, linewidth=0.9, gid="current")

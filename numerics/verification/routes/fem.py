@@ -69,10 +69,12 @@ def _steady_checks(problem: Problem, system: System, names: list[str]) -> Iterat
             yield _density_check(result, answer)
         elif name == "gap_rates":
             with np.errstate(divide="ignore"):
-                mean_gaps = 1 / _doubles(evaluate(result))
+                mean_gaps = 1 / np.array(evaluate(result), float)
             yield _compare(name, "the mean gaps", mean_gaps, answer, "observed")
         else:
-            yield _compare(name, "the steady state", _doubles(evaluate(result)), answer, name)
+            yield _compare(
+                name, "the steady state", np.array(evaluate(result), float), answer, name
+            )
 
 
 def _checks_in_time(problem: Problem, system: System, names: list[str]) -> Iterator[Check]:
@@ -81,8 +83,8 @@ def _checks_in_time(problem: Problem, system: System, names: list[str]) -> Itera
     times = _time_at_walls(system) * np.array([1, 4])
     answer = _converged(solve_in_time(system, [], times, DIGITS[reduce_problem(system).dimension]))
     for name in names:
-        claimed = [_doubles(x) for x in evaluate(problem.result(name), t=times.tolist())]
-        yield _compare(name, f"t = {times[0]:g} and {times[1]:g}", np.array(claimed), answer, name)
+        claimed = np.array(evaluate(problem.result(name), t=times.tolist()), float)
+        yield _compare(name, f"t = {times[0]:g} and {times[1]:g}", claimed, answer, name)
 
 
 def _simulator_check(problem: Problem, system: System, paths: int, rng: Generator) -> Check:
@@ -148,10 +150,6 @@ def _converged(answer: Answer) -> Answer:
     if not answer.converged:
         raise NotConverged(answer.obstacle)
     return answer
-
-
-def _doubles(value: object) -> ndarray:
-    return np.array(value.tolist() if hasattr(value, "tolist") else value, float)
 
 
 ROUTE = Route("the finite elements", fem_checks, (is_plane,), (has_values,))

@@ -2,15 +2,17 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from derive import Dimer, InputError, Problem, load_problem
+from derive import Dimer, InputError, Problem
 from numerics import simulate
 from numerics.plots.style import render
 from numerics.plots.wall import wall
-from numerics.simulation.flow import CELLS, Grid, density, stream_function
-from numerics.simulation.model import build_model
 
 XY, D, DISC = ["x", "y"], [1, 0.25], "x^2 + y^2 < 1"
-SQUARE = Grid(np.array([-1.05, -1.05]), np.array([1.05, 1.05]))
+
+
+def arrows(ax, gid):
+    (found,) = (part for part in ax.collections if part.get_gid() == gid)
+    return found
 
 
 def loops(ax):
@@ -24,8 +26,8 @@ def turning(paths, centre):
     return (weight * (middle[..., 0] * move[..., 1] - middle[..., 1] * move[..., 0])).sum(axis=0)
 
 
-def test_the_cavity_shows_four_vortices_that_turn_as_the_paths_do(examples):
-    cavity = load_problem(examples / "cavity.toml")
+def test_the_cavity_shows_four_vortices_that_turn_as_the_paths_do(example):
+    cavity = example("cavity")
     ax = wall(cavity)
     senses = {}
     for loop, arrow in zip(loops(ax), ax.patches, strict=True):
@@ -47,48 +49,48 @@ def test_a_trap_shows_boltzmanns_density_the_wall_drift_and_no_vortex():
     ax = wall(trap)
     assert not loops(ax) and "No current" in ax.get_title()
 
-    extent = np.reshape(ax.images[0].get_extent(), (2, 2))
-    grid, P = Grid(*extent.T), np.array(ax.images[0].get_array()).T
-    (x, y), inside = grid.centres, grid.inside(build_model(trap))
-    boltzmann = np.exp(-(x**2) - 4 * y**2) * inside
-    assert abs(P * inside * grid.cell.prod() - boltzmann / boltzmann.sum()).sum() < 0.03
-    # The solver finds none either, when it is not told that there can be none.
-    assert abs(stream_function(build_model(trap), grid, P)).max() < 1e-10
+    left, right, bottom, top = ax.images[0].get_extent()
+    P = np.array(ax.images[0].get_array())
+    shares = (np.arange(len(P)) + 0.5) / len(P)
+    x, y = np.meshgrid(left + shares * (right - left), bottom + shares * (top - bottom))
+    ratio = (P / np.exp(-(x**2) - 4 * y**2))[x**2 + y**2 < 1]
+    assert np.ptp(ratio) < 0.01 * ratio.mean()
 
-    (arrows,) = (part for part in ax.collections if part.get_gid() == "wall drift")
-    angle = np.arctan2(arrows.Y, arrows.X)
+    drift = arrows(ax, "wall drift")
+    angle = np.arctan2(drift.Y, drift.X)
     v_B = 0.75 * np.sin(2 * angle) / 2
-    assert np.hypot(arrows.X, arrows.Y) == pytest.approx(1, abs=1e-3)
-    assert np.array([arrows.U, arrows.V]) == pytest.approx(v_B * [-np.sin(angle), np.cos(angle)])
+    assert np.hypot(drift.X, drift.Y) == pytest.approx(1, abs=1e-3)
+    assert np.array([drift.U, drift.V]) == pytest.approx(v_B * [-np.sin(angle), np.cos(angle)])
 
 
 def test_the_current_around_a_hole_is_the_drift_times_the_density():
-    ring = build_model(Problem(XY, [[1, 0.3], [0.3, 0.5]], "0.16 < x^2 + y^2 < 1", ["-y", "x"]))
-    psi = stream_function(ring, SQUARE, np.ones((CELLS, CELLS)))
-    square = np.clip((SQUARE.corners**2).sum(axis=0), 0.16, 1)
-    assert abs(psi - (1 - square) / 2).max() < 0.02 * psi.max()
+    ax = wall(Problem(XY, [[1, 0.3], [0.3, 0.5]], "0.16 < x^2 + y^2 < 1", ["-y", "x"]))
+    squares = np.sort([(loop**2).sum(axis=1).mean() for loop in loops(ax)])
+    assert squares == pytest.approx(0.16 + 0.084 * (np.arange(10) + 0.5), abs=2e-3)
+    assert f"{0.05 / np.pi:.2g} between" in ax.get_legend().get_texts()[0].get_text()
 
 
-def test_the_density_does_not_fade_at_a_wall():
-    disc, x = build_model(Problem(XY, D, DISC)), np.random.default_rng(1).uniform(-1, 1, (2, 10**6))
-    P = density(disc, SQUARE, x[:, disc.contains(x)], blur=3)
-    rim = SQUARE.inside(disc) & (np.hypot(*SQUARE.centres) > 0.98)
-    assert P[rim].mean() == pytest.approx(1 / np.pi, rel=0.025)
-
-
-def test_without_a_steady_state_the_picture_says_so_and_has_no_current():
+def test_a_layer_shows_its_current_and_the_wall_drift_of_its_push(example):
     given = Figure().add_subplot()
-    assert wall(Dimer(), given) is given
-    assert "no steady state" in given.get_title() and given.images and not loops(given)
+    assert wall(example("pushed_floor"), given) is given and "layer" in given.get_title()
+    drift = arrows(given, "wall drift")
+    assert np.column_stack([drift.U, drift.V]) - [-0.25, 0] == pytest.approx(0, abs=1e-9)
+    assert (arrows(given, "current").U > 0).all()
+    assert "no wall drift" in wall(Dimer().with_push("normal")).get_legend_handles_labels()[1]
 
 
-def test_without_a_start_only_the_walls_are_drawn():
-    ax = wall(Problem(XY, 1, "(x - 30)^2 + y^2 < 100", latex={"x": r"\nonsense{"}))
+def test_without_a_steady_state_the_density_is_that_at_a_time():
+    ax = wall(Dimer().with_values({"F_A": 1}))
+    assert "at t = " in ax.get_title() and "no steady state" in ax.get_title() and ax.images
+
+
+def test_without_a_steady_state_or_a_start_only_the_walls_are_drawn():
+    ax = wall(Problem(XY, 1, "x > 30", latex={"x": r"\stackrel{a}{x}"}))
     assert "no start" in ax.get_title() and not ax.images
-    assert 15 < ax.get_xlim()[0] < 20 and 40 < ax.get_xlim()[1] < 45
+    assert ax.get_xlim()[0] < 30 < ax.get_xlim()[1]
     assert render(ax, "svg")
 
 
-def test_a_picture_needs_two_coordinates(examples):
+def test_a_picture_needs_two_coordinates(example):
     with pytest.raises(InputError, match="3 coordinates"):
-        wall(load_problem(examples / "oblique_plane.toml"))
+        wall(example("oblique_plane"))
