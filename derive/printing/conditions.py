@@ -55,7 +55,9 @@ def simplest_relation(relation: Relational, system: System | None = None) -> Rel
         side = side.base
 
     right = Add(*(-x for x in Add.make_args(side) if x.as_coeff_Mul()[0] < 0))
-    bound, position = side.as_independent(*system.coordinates, as_Add=True) if system else (0, 0)
+    bound, position = (
+        side.as_independent(*system.coordinates, as_Add=True) if system else (side, S.Zero)
+    )
     if bound != 0 and position != 0:
         # A bound on the position reads y < h, with the coordinates on the left.
         is_upper = position.could_extract_minus_sign()
