@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from sympy import Symbol, Tuple
+from sympy import And, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
@@ -17,7 +17,7 @@ from derive.model.predicates import WEDGE, meets
 from derive.problems.problem import problem_of
 from derive.reading.entries import symbols_in
 from derive.results.result import Result
-from numerics.comparison.regions import Region, exclude, regions
+from numerics.comparison.regions import Region, exclude, regions, restrict
 from numerics.comparison.samples import holds_at, points
 
 _OF_ANY_MOTION = ("gap_rates", "velocity", "effective_diffusion")
@@ -62,6 +62,11 @@ class RegimeSearch:
         return [*self.without_result, *self.pending]
 
     def __iter__(self) -> Iterator[Result]:
+        own = regime_conditions(self.result)
+        if restrict(list(self.pending), And(*own)):
+            self.found.append(self.result)
+            yield self.result
+            self.pending = deque(exclude(list(self.pending), own))
         while self.pending:
             region = self.pending[0]
             result = self._result_in(region)
@@ -78,7 +83,7 @@ class RegimeSearch:
         """The result whose regime holds a point of the region, if there is one."""
         problem = problem_of(self.result)
         for point in points(region, _TRIES, self.rng, moderate=True):
-            for known in (*self.found, self.result):
+            for known in self.found:
                 if all(holds_at(c, point) for c in regime_conditions(known)):
                     return known
             try:

@@ -59,14 +59,19 @@ def find_definitions(equation: Equation, found: list[Statement], shorthands: Sho
     """Register the definitions. Beside a result, D_A = D_B or w_0 = 0 is its condition instead."""
     for x in list(found):
         relation = x.relation
-        if x.quantities or relation.result or not (relation.signs and is_exact(relation.signs[0])):
+        if relation.result or not (relation.signs and is_exact(relation.signs[0])):
             continue
         if not (named := shorthands.name_of(relation.sides[0])):
             continue
         (name, argument), text = named, relation.sides[1]
+        # A name such as lambda is a result, unless a result that is stated has it as a shorthand.
+        if x.quantities and (argument or shorthands.known(name) is None):
+            continue
         is_zero = text.strip() == "0" and shorthands.known(name) is not None
         if is_zero or shorthands.is_variable(name):
-            beside = [y for y in found if y.relation.row == relation.row and y.quantities]
+            beside = [
+                y for y in found if y.relation.row == relation.row and y.quantities and y is not x
+            ]
             for y in beside:
                 y.relation.remarks.append(f"{relation.sides[0]} = {text}")
             if beside:
