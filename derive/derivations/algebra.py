@@ -75,6 +75,17 @@ def with_real_symbols(operation: Callable[[Expr], Expr], expr: Expr) -> Expr:
     return operation(expr.xreplace(real)).xreplace({dummy: x for x, dummy in real.items()})
 
 
+def by_monomial(
+    polynomial: Expr, *variables: Expr | type[Expr], simplify: Callable[[Expr], Expr] = tidy
+) -> Expr:
+    """One term, with a simplified coefficient, for each product of the variables."""
+    coefficients: dict[Expr, list[Expr]] = defaultdict(list)
+    for term in Add.make_args(expand(polynomial)):
+        c, monomial = term.as_independent(*variables, as_Add=False)
+        coefficients[monomial].append(c)
+    return Add(*(simplify(Add(*c)) * monomial for monomial, c in coefficients.items()))
+
+
 def multiply(*matrices: Matrix) -> Matrix:
     """The product, which skips zeros and leaves sums as they are."""
     left, *others = matrices

@@ -2,11 +2,12 @@
 
 from functools import lru_cache
 
-from sympy import Add, Derivative, Expr, Mul, expand
+from sympy import Derivative, Expr
 from sympy import ImmutableMatrix as Matrix
 from sympy.core.function import AppliedUndef
 
 from derive.calculus import divergence, gradient
+from derive.derivations.algebra import by_monomial
 from derive.derivations.no_flux import conormal, current, fokker_planck, generator, push
 from derive.fast_algebra import factor
 from derive.model.predicates import (
@@ -88,11 +89,7 @@ def wall_flux(system: System, wall: Wall, P: Expr) -> Expr:
 
 def by_derivative(linear: Expr) -> Expr:
     """One term for an unknown function, and one for each of its derivatives."""
-    coefficients: dict[Expr, Expr] = {}
-    for term in Add.make_args(expand(linear)):
-        c, part = term.as_independent(AppliedUndef, as_Add=False)
-        coefficients[part] = coefficients.get(part, 0) + c
-    return Add(*(Mul(factor(c), part) for part, c in coefficients.items()))
+    return by_monomial(linear, AppliedUndef, simplify=factor)
 
 
 def _pushes(system: System, topic: str) -> Steps:

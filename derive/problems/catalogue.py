@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
-from derive.derivations import at_wall, free_motion
+from derive.derivations import at_wall, free_motion, limits
 from derive.derivations.half_space import density, encounters, in_time
 from derive.derivations.layers import existence, transport
 from derive.derivations.slab import in_time as slab
@@ -71,10 +71,10 @@ MEANINGS = {
     "cm_velocity_two_temperatures": "the centre's velocity in temperatures, forces and frictions",
 }
 
-_IN_TIME = (*HALF_SPACE, has_start)
+_IN_TIME = (*HALF_SPACE, has_start, limits.has_few_coordinates)
 _SLAB = (*SLAB, has_start)
 _FREE = (is_free, has_constant_drift, has_constant_diffusion)
-_WEDGE = (*WEDGE, regime.has_unique_regime)
+_WEDGE = (*WEDGE, limits.has_solvable_size, regime.has_unique_regime)
 _LAYER = (
     is_layer,
     existence.has_regular_interior,
@@ -99,7 +99,7 @@ CATALOGUE = [
     Entry(slab.local_time, _SLAB),
     Entry(slab.mean, _SLAB),
     Entry(slab.covariance, _SLAB),
-    Entry(density.density, _IN_TIME),
+    Entry(density.density, (*_IN_TIME, limits.has_invertible_size)),
     Entry(encounters.survival, _IN_TIME),
     Entry(encounters.local_time_density, _IN_TIME),
     Entry(long_times.gap_rates, (*_WEDGE, regime.is_skew_symmetric)),
@@ -114,7 +114,7 @@ CATALOGUE = [
     Entry(transport.effective_diffusion, (*_LAYER, existence.has_finite_dispersion)),
     Entry(free_motion.mean, (*_FREE, has_start)),
     Entry(free_motion.covariance, _FREE),
-    Entry(free_motion.density, (*_FREE, has_start)),
+    Entry(free_motion.density, (*_FREE, has_start, limits.has_invertible_size)),
     Entry(free_motion.velocity, _FREE),
     Entry(free_motion.effective_diffusion, _FREE),
     Entry(centre_of_mass.cm_mean, _DIMER),

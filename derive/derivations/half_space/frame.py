@@ -13,14 +13,13 @@ from sympy import (
     S,
     count_ops,
     exp,
-    expand,
     eye,
     symbols,
 )
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import gradient
-from derive.derivations.algebra import tidy
+from derive.derivations.algebra import by_monomial, tidy
 from derive.derivations.at_wall import normalise, unit_normal
 from derive.derivations.half_space.distance import coefficients
 from derive.derivations.half_space.half_line import (
@@ -105,7 +104,7 @@ def frame(system: System) -> Frame:
     flux = current(D_y, b_y, P, y)[-1] + along_wall.dot(gradient(P, y))
     ode, robin = fourier(rate - s * P), fourier(-2 * flux)
     named = {beta: coefficient(ode, dQ), gamma: coefficient(ode, Q), eta: coefficient(robin, Q)}
-    named = {name: expand(value).collect([*k, s], tidy) for name, value in named.items()}
+    named = {name: by_monomial(value, *k, s) for name, value in named.items()}
     shorthands = places | given | entries | named
 
     def on_a_wave(original: Expr, rotated: Expr) -> Expr:

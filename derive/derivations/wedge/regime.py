@@ -66,11 +66,16 @@ def wedge_of(system: System) -> Wedge:
     D, b, N = system.diffusion, system.drift, system.normals
     assert N is not None
     R = Matrix.hstack(*(push(system, wall, wall.normal) for wall in system.boundary))
-    A = _push_tensor(system)
-    if A is None or N.cols == 1 or not (_is_diagonal(A) and _is_diagonal(D)):
+    if (A := _push_tensor(system)) is None or not is_single_file(system):
         return Wedge(D, b, N, R)
-    weights = Matrix([1 / A[i, i] for i in range(A.rows)])
-    return SingleFile(D, b, N, R, weights) if has_only_pair_gaps(N) else Wedge(D, b, N, R)
+    return SingleFile(D, b, N, R, Matrix([1 / A[i, i] for i in range(A.rows)]))
+
+
+def is_single_file(system: System) -> bool:
+    """Whether several flat walls each part two independent particles, and push on those alone."""
+    if (A := _push_tensor(system)) is None or len(system.boundary) == 1:
+        return False
+    return _is_diagonal(A) and _is_diagonal(system.diffusion) and has_only_pair_gaps(system.normals)
 
 
 @lru_cache(maxsize=32)

@@ -1,7 +1,6 @@
 """The prose of the long times, which differs for single files and for oblique pushes."""
 
-from derive.derivations.wedge.regime import regime_of, wedge_of
-from derive.derivations.wedge.single_file import SingleFile
+from derive.derivations.wedge.regime import is_single_file, regime_of
 from derive.model.predicates import has_one_wall, is_conormal
 from derive.model.system import System
 
@@ -18,7 +17,7 @@ _CLUSTERS = (
 
 
 def on_gaps(system: System) -> str:
-    if _is_file(system):
+    if is_single_file(system):
         return _GAPS + (
             "Each gap lies between two particles. Its wall moves particle $i$ in proportion to "
             r"$1/m_i$, so collisions leave $\sum_i m_iX_i$ unchanged. The weights are"
@@ -29,14 +28,14 @@ def on_gaps(system: System) -> str:
 
 
 def on_rates(system: System) -> str:
-    if _is_file(system) and is_conormal(system):
+    if is_single_file(system) and is_conormal(system):
         flux = (
             r"This sum gives the $\boldsymbol\lambda$ for which $𝐯=𝐛+𝐃𝐍\boldsymbol\lambda$. The "
             r"density $P\propto\exp(-\boldsymbol\lambda^\top 𝐳)$ then carries the current $𝐯P$, "
             "which crosses no wall: the gaps are independent and exponential. "
         )
         return _CLUSTERS + flux + _OPENING
-    if _is_file(system):
+    if is_single_file(system):
         pushes = (
             r"This sum gives the rates $\boldsymbol\lambda$ for which $𝐯=𝐛+𝐑\boldsymbol\lambda$. "
             r"The columns of $𝐑$ are the pushes, scaled so that $𝐍^\top 𝐑$ has the diagonal of "
@@ -73,7 +72,7 @@ def on_skew_symmetry(system: System, has_conditions: bool) -> str:
 
 
 def on_velocity(system: System) -> str:
-    if _is_file(system):
+    if is_single_file(system):
         return "Each particle moves with its cluster:"
     if is_conormal(system):
         return (
@@ -84,7 +83,7 @@ def on_velocity(system: System) -> str:
 
 
 def on_diffusion(system: System) -> str:
-    if _is_file(system):
+    if is_single_file(system):
         text = (
             r"The centre $\sum_i m_iX_i/\bar m$ of a cluster moves freely, and its particles stay "
             r"near it. They all diffuse, as one, with $\bar D=\sum_i m_i^2D_{ii}/\bar m^2$. "
@@ -105,7 +104,3 @@ def on_diffusion(system: System) -> str:
                 "its covariance with the gap's noise. "
             )
     return text + "So the effective diffusion is"
-
-
-def _is_file(system: System) -> bool:
-    return isinstance(wedge_of(system), SingleFile)

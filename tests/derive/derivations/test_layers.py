@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.linalg import eigvals
 from sympy import Integral, Matrix, Rational, Symbol, factor, lambdify, symbols
 
@@ -182,3 +183,28 @@ def test_a_users_symbol_is_not_captured_by_an_integral():
     problem = layer("0 < y < 1", [0, "-z*y^3"], parameters={"z": 2})
     expected = layer("0 < y < 1", [0, "-2*y^3"]).velocity.expr[0].evalf()
     assert problem.velocity.expr[0].subs(Symbol("z"), 2).evalf() == pytest.approx(expected)
+
+
+def test_a_potential_that_hides_the_wall_moves_a_dimer_as_the_mobility_push_does():
+    def dimer(force, **keywords):
+        x, D, mobility = ["a", "b"], [0.5, 0.25], [0.5, 1]
+        drift = [f"({force} - 2)/2", f"1 - ({force})"]
+        return Problem(x, D, "a > b", drift, mobility=mobility, **keywords)
+
+    soft, hard = dimer("1/(a - b)^7"), dimer("0", push="mobility")
+    for name in ("velocity", "effective_diffusion"):
+        assert soft.result(name).expr == hard.result(name).expr != dimer("0").result(name).expr
+
+
+def test_a_force_with_a_kink_has_a_continuous_density():
+    problem = layer("y > 0", [0, "3*max(1 - y, 0) - 1"])
+    weight = lambda y: np.exp(-3 * max(1 - y, 0) ** 2 - 2 * y)  # noqa: E731
+    total = quad(weight, 0, 1)[0] + quad(weight, 1, np.inf)[0]
+    for y in (0.5, 2):
+        assert float(evaluate(problem.steady_density, y=y)) == pytest.approx(weight(y) / total)
+
+
+def test_a_singular_force_that_is_switched_off_leaves_the_wall_to_push():
+    problem = layer("y > 0", [0, "a/y - 1"], parameters={"a": 0})
+    assert float(evaluate(problem.velocity)[0]) == pytest.approx(1.2)
+    assert evaluate(problem.velocity, a=1) == [0, 0]

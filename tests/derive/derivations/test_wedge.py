@@ -17,6 +17,7 @@ def test_a_symbolic_file_moves_at_the_mean_drift_weighted_by_friction():
     D, F = symbols("D_1:4"), symbols("F_1:4")
     file, friction = single_file(D, F), sum(1 / D_i for D_i in D)
     speed = sum(F_i / D_i for F_i, D_i in zip(F, D, strict=True)) / friction
+    assert file.velocity.formula.value.count_ops() == 0
     assert (file.velocity.expr - speed * ones(3, 1)).applyfunc(factor).is_zero_matrix
     assert (file.effective_diffusion.expr - ones(3, 3) / friction).applyfunc(factor).is_zero_matrix
     assert {rate > 0 for rate in file.gap_rates.expr} <= set(file.velocity.conditions)
@@ -92,3 +93,30 @@ def test_the_closed_case_of_one_wall_has_a_residual_also_when_the_values_open_it
     residual = Dimer(F_A=2).result(name).steps[-1].residual
     assert len(residual) > 0
     assert residual.applyfunc(factor).is_zero_matrix
+
+
+def test_a_symbolic_file_that_splits_has_a_sum_for_each_cluster():
+    D, F = symbols("D_1:7"), symbols("F_1:7")
+    values = dict(zip((*D, *F), [1, 2, 3, 1, 2, 3, 1, 2, 4, -4, -2, 0], strict=True))
+    file, numeric = (
+        single_file(D, F, parameters=values),
+        single_file(D, F, parameters=values).numeric(),
+    )
+    assert len(set(file.velocity.formula.value)) == 2
+    for name in ("gap_rates", "velocity", "effective_diffusion"):
+        assert file.result(name).expr.subs(values) == numeric.result(name).expr
+
+
+def test_the_order_and_the_scale_of_a_files_walls_do_not_matter():
+    walls = ["2*c < 2*b - 1", "a > b"]
+    shuffled = Problem(["a", "b", "c"], [1, 2, 3], walls, [-1, 0, 2])
+    file = single_file([1, 2, 3], [-1, 0, 2])
+    assert shuffled.velocity.expr == file.velocity.expr
+    assert list(shuffled.gap_rates.expr) == [file.gap_rates.expr[1] / 2, file.gap_rates.expr[0]]
+
+
+def test_a_wedge_with_too_many_symbols_names_the_limit():
+    x = symbols("x:18")
+    walls = [x[i] > 2 * x[i + 1] for i in range(17)]
+    with pytest.raises(InputError, match="at most 16 symbols"):
+        Problem(x, symbols("D:18"), walls, [1] * 18).result("velocity")
