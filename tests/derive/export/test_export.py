@@ -64,21 +64,22 @@ def test_code_refuses_values_outside_the_conditions(load):
     with pytest.raises(ValueError, match="F_w < 0"):
         load(result.export("python"), "python")(*values)
     assert math.isnan(load(result.export("c"), "c")(*values))
+    with pytest.raises(ValueError, match=r"ArgumentError.*F_w < 0"):
+        load(result.export("julia"), "julia")(*values)
 
 
 def test_no_name_can_break_out_of_the_code(load):
     values = [2, *(HOSTILE_VALUES[x] for x in sorted(HOSTILE_VALUES))]
     python = load(HOSTILE.mean.export("python"), "python")
     c = load(HOSTILE.mean.export("c"), "c")
-    for function in (python, c):
+    for function in (python, c, load(HOSTILE.mean.export("julia"), "julia")):
         np.testing.assert_allclose(
             function(*values), [2.81005464484621535, 0.341712204038512795], rtol=1e-13
         )
-    assert "$" not in HOSTILE.mean.export("julia")
 
 
-@pytest.mark.parametrize("name", ["wall_density", "cm_variance", "mean", "cm_diffusion"])
-def test_the_julia_is_right_when_read_as_python(run, name, load):
+@pytest.mark.parametrize("name", NAMES)
+def test_the_julia_runs_and_is_right(run, name, load):
     code = run("show", name, "--format", "julia").out
     assert_right(name, load(code, "julia"))
 
