@@ -10,21 +10,36 @@ if TYPE_CHECKING:
     from numerics.fem.solve import solve as solve
     from numerics.laplace.inversion import invert as invert
     from numerics.simulation.run import simulate as simulate
+    from numerics.simulation.settling import Unsettled as Unsettled
+    from numerics.simulation.steady import simulate_steady as simulate_steady
     from numerics.verification.check import check as check
     from numerics.verification.verify import verify as verify
 
 # Each is imported on first use, so that one command does not load the libraries of another.
 _HOMES = {
+    "Unsettled": "simulation.settling",
     "check": "verification.check",
     "evaluate": "evaluation.precise",
     "invert": "laplace.inversion",
     "simulate": "simulation.run",
+    "simulate_steady": "simulation.steady",
     "solve": "fem.solve",
     "to_function": "evaluation.double",
     "verify": "verification.verify",
 }
 
-__all__ = ["check", "evaluate", "invert", "plots", "simulate", "solve", "to_function", "verify"]
+__all__ = [
+    "Unsettled",
+    "check",
+    "evaluate",
+    "invert",
+    "plots",
+    "simulate",
+    "simulate_steady",
+    "solve",
+    "to_function",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

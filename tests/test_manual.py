@@ -52,15 +52,18 @@ def test_ci_runs_the_commands_that_install():
 def test_links_lead_somewhere(page):
     text = re.sub(r"\$\$.*?\$\$|```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.S)
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-        target = (page.parent / path if path else page).read_text("utf-8")
-        headings = [x.lower().replace(" ", "-") for x in re.findall(r"^#+ (.*)", target, re.M)]
+        target = (page.parent / path if path else page).read_text("utf-8", "replace")
+        titles = re.findall(r"^#+ (.*)", target, re.M)
+        headings = [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in titles]
         assert anchor in ("", *headings)
 
 
 def test_every_export_is_in_the_manual():
     page = (ROOT / "docs" / "python.md").read_text("utf-8")
     exports = [*derive.__all__, *numerics.__all__, *numerics.plots.__all__]
-    assert [name for name in exports if not re.search(rf"[`.]{name}\b", page)] == []
+    assert [
+        name for name in exports if not re.search(rf"^##+ (numerics.)?{name}$", page, re.M)
+    ] == []
 
 
 def test_the_tutorial_runs_and_shows_mathematics_tables_and_a_figure(tmp_path):

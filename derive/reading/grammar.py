@@ -117,7 +117,7 @@ class Builder:
         if tree.data == "operator" and tree.children[0] == "int":
             found = [first_token(x.children[1]) for x in tree.find_data("differential")]
         elif tree.data == "operator":
-            found = list(tree.children[1].scan_values(lambda x: x.type == "NAME"))[:1]
+            found = list(tree.children[1].scan_values(_is_name))[:1]
         elif tree.data == "call" and tree.children[0] in ("Integral", "Sum"):
             inside = tree.children[-1].children[1:2]
             ranges = [x for items in inside for x in items.children[2::2] if x.data == "group"]
@@ -332,3 +332,7 @@ def _combine(operation: Callable[..., sp.Expr], operands: list[sp.Expr]) -> sp.E
     for x in others:
         total = total + x if operation is sp.Add else total * x
     return total
+
+
+def _is_name(part: Tree | Token) -> bool:
+    return isinstance(part, Token) and part.type == "NAME"

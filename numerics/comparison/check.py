@@ -153,7 +153,8 @@ def _compare_in_each_regime(result: Result, claim: ClaimedFormula, part: Part) -
         # The verdict is settled. The other regimes serve only to test a diagnosis.
         run_with_timeout(DIAGNOSIS_SECONDS / 2, lambda: compare(""), False)
     in_space = [c for c in result.formula.conditions if c.has(*result.problem.coordinates)]
-    stated, gaps = [*shared, *in_space, *claim.assumptions], []
+    stated = [*shared, *in_space, *claim.assumptions]
+    gaps: list[str] = []
     if compared and search.uncovered and not must_cover:
         covered = Or(*(And(*regime_conditions(x)) for x in search.found[: len(compared)]))
         stated += And.make_args(covered)

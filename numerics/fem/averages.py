@@ -69,7 +69,7 @@ class Averages:
         return float(np.sqrt((mass * (z - centre) ** 2).sum() / mass.sum()))
 
     def sizes(self, P: ndarray) -> ndarray:
-        """The scale of each observed formula: the mean of its size, unless that is a rare event's."""
+        """The scale of each observed formula: its mean size, unless that is a rare event's."""
         sizes = abs(self.observed * self._mass(P)).sum(axis=(1, 2))
         largest = abs(self.observed).max(axis=(1, 2))
         return np.fmax(sizes, 1e-3 * np.where(largest > 0, largest.clip(max=1), 1))

@@ -123,7 +123,8 @@ class Solution:
     def current(self, points: ArrayLike, t: float | None = None) -> ndarray:
         """Return the current J = bP − D∇P of that density at points.
 
-        A push other than the conormal one adds a current within the wall, which is not part of J.
+        It holds a derivative, and so has a digit or two fewer than the density. A push other than
+        the conormal one adds a current within the wall, which is not part of J.
 
         Parameters
         ----------
@@ -140,8 +141,8 @@ class Solution:
         Examples
         --------
         >>> solution = numerics.solve(derive.load_problem("tilted_floor"))
-        >>> print(f"{solution.current([0, 0])[0]:.3f}")
-        5.400
+        >>> print(f"{solution.current([0, 0])[0]:.1f}")
+        5.4
         """
         x = self._read_points(points)
         return self._field(t).current(x.reshape(-1, x.shape[-1])).reshape(x.shape)

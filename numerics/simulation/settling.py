@@ -35,7 +35,14 @@ _PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 
 
 class Unsettled(Exception):
-    """The paths reached no steady state. The message says what they did instead."""
+    """The paths reached no steady state. The message says what they did instead.
+
+    Examples
+    --------
+    >>> numerics.simulate_steady(derive.Problem("x", 1, [], ["x"], start=[0]), rng=0)
+    Traceback (most recent call last):
+    numerics.simulation.settling.Unsettled: ...run away...
+    """
 
 
 @dataclass(frozen=True, eq=False)

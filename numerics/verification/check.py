@@ -1,7 +1,6 @@
 """A user's formula, against our derived result or against the equations that define it."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from sympy.logic.boolalg import Boolean
 
@@ -53,7 +52,7 @@ def check(
     assume: object = (),
     problem: Problem | None = None,
     *,
-    via: Literal["derivation", "equations"] = "derivation",
+    via: str = "derivation",
 ) -> Comparison:
     """Check a formula for a result, for all values of the symbols that assumptions allow.
 

@@ -119,7 +119,8 @@ def _images(kernel: InternalSymbol) -> _Assignments:
         return [square - min(found) for square in found]
 
     assignments: _Assignments = {}
-    strong, weak = [], []
+    strong: list[Expr] = []
+    weak: list[Expr] = []
     for ((distance, growth), R), *excess in zip(
         by_image.items(), *map(squares, (0, 1)), strict=True
     ):

@@ -93,7 +93,8 @@ def image(transform: Transform, force: Expr) -> Expr:
 
 def lasting_part(transform: Transform, force: Expr) -> Expr:
     """The residue at s = 0, a polynomial in t."""
-    q, powers = Dummy("q"), {}
+    q = Dummy("q")
+    powers: dict[int, Expr] = {}
     for exponent, R in _terms(transform, force):
         # A factor for each whole round trip goes into the coefficient, where it may cancel.
         at_pole = expand(exponent.subs(root, force))

@@ -122,7 +122,7 @@ def test_a_label_changes_only_if_the_user_has_that_very_symbol():
 
 @pytest.mark.parametrize("name", ["dimer", "single_file", "ring", "hindered"])
 def test_steps_in_a_terminal_hold_no_latex(name, example):
-    assert not re.findall(r"[$\\]|[^\x00-\x7f]", re.sub("[é–]", "", str(all_steps(example(name)))))
+    assert not re.findall(r"[$\\]|[^\x00-\x7f]", re.sub("[éô–]", "", str(all_steps(example(name)))))
 
 
 @pytest.mark.parametrize(

@@ -244,7 +244,7 @@ def test_workers_that_join_a_cluster_late_get_work():
 def test_no_seeded_result_passes_through_lapack(monkeypatch):
     for name in ("cholesky", "inv", "solve", "eigh"):
         monkeypatch.delattr(np.linalg, name)
-    names, D = list("abcdefg"), np.eye(7) + 0.25
+    names, D = list("abcdfgh"), np.eye(7) + 0.25
     assert simulate(Problem(names, D, "a > b", ["-a"] * 7, start=[0] * 7), 0.1, 10, rng=0).dt
 
 
