@@ -61,9 +61,7 @@ def test_links_lead_somewhere(page):
 def test_every_export_is_in_the_manual():
     page = (ROOT / "docs" / "python.md").read_text("utf-8")
     exports = [*derive.__all__, *numerics.__all__, *numerics.plots.__all__]
-    assert [
-        name for name in exports if not re.search(rf"^##+ (numerics.)?{name}$", page, re.M)
-    ] == []
+    assert set(exports) - set(re.findall(r"^##+ (?:numerics.)?(\w+)$", page, re.M)) == set()
 
 
 def test_the_tutorial_runs_and_shows_mathematics_tables_and_a_figure(tmp_path):

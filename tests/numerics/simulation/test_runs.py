@@ -242,10 +242,12 @@ def test_workers_that_join_a_cluster_late_get_work():
 
 
 def test_no_seeded_result_passes_through_lapack(monkeypatch):
+    names, D = list("abcdfgh"), np.eye(7) + 0.25
+    problem = Problem(names, D, "a > b", ["-a"] * 7, start=[0] * 7)
+    expected = simulate(problem, 0.1, 10, rng=0).mean  # Numba looks these names up as it loads.
     for name in ("cholesky", "inv", "solve", "eigh"):
         monkeypatch.delattr(np.linalg, name)
-    names, D = list("abcdfgh"), np.eye(7) + 0.25
-    assert simulate(Problem(names, D, "a > b", ["-a"] * 7, start=[0] * 7), 0.1, 10, rng=0).dt
+    assert (simulate(problem, 0.1, 10, rng=0).mean == expected).all()
 
 
 def test_compiled_code_is_cached_where_the_install_cannot_be_written(tmp_path):
