@@ -1,23 +1,19 @@
 """A name before a bracket: a function, a factor, or too ambiguous to say."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from derive.errors import InputError, suggestion
-from derive.reading.dialect import Dialect, dialect_of
+from derive.reading.dialect import Dialect
 from derive.reading.functions import FUNCTIONS, INDEXED, conventional_function
-from derive.reading.layout import without_layout
-from derive.reading.names import CONSTANTS, LETTER_COMMANDS, NOT_FINITE, canonical
-from derive.reading.words import GROUP, Word, read_word
+from derive.reading.names import LETTER_COMMANDS, canonical
+from derive.reading.words import GROUP, Word
 
 _BEFORE_A_BRACKET = re.compile(rf"(?:\s*\^\s*(?:{GROUP}|\d))?(\s*)(?:\{{\s*)?([(\[]|\\\{{)")
 # The order of a Bessel function, as opposed to a label such as A, x or eff.
 _ORDER = re.compile(r"(?:frac|[-+/.\d]|nu|mu|alpha|beta|ell|[nmlpka](?![a-z]))+")
 # Letters that are often a step, an impulse or a special function, and often a parameter.
 _OFTEN_FUNCTIONS = ("theta", "vartheta", "delta", "zeta", "psi", "H")
-# The d of 1d-3 is no word, nor is the e of 1e-3.
-_START_OF_A_WORD = re.compile(r"(?<![^\W\d])(?<!\\)(?!(?<=[\d.])[dDeE][-+]?\d)\\?[^\W\d]")
 _LOOK_AHEAD = 2000
 
 
@@ -29,6 +25,10 @@ class Bracket:
     is_spaced: bool
     outline: str
     is_raised: bool
+
+    @property
+    def holds_a_sum(self) -> bool:
+        return bool(re.search(r"[-+−]", self.outline.strip()[1:]))
 
     @property
     def holds_arguments(self) -> bool:
@@ -92,31 +92,6 @@ def is_like_a_symbol(word: Word) -> bool:
     return len(stem) == 1 or stem in LETTER_COMMANDS or stem in ("Ei", "Pi")
 
 
-def names_used_as_symbols(texts: Iterable[str]) -> set[str]:
-    """The names that stand as plain symbols somewhere in a problem, and so are declared by it."""
-    found = set()
-    for given in texts:
-        if (dialect := dialect_of(given)) is Dialect.MATHEMATICA:
-            continue
-        text, end = without_layout(given), 0
-        for start in _START_OF_A_WORD.finditer(text):
-            if start.start() < end or not (word := read_word(text, start.start())):
-                continue
-            end, bracket = word.end, bracket_after(text, word)
-            is_factor = not bracket or (dialect is Dialect.PLAIN and bracket.is_spaced)
-            if is_factor and _is_surely_one_symbol(word, dialect):
-                found.add(word.names[0])
-    return {name for name in found - {*CONSTANTS, *NOT_FINITE} if name.isidentifier()}
-
-
-def _is_surely_one_symbol(word: Word, dialect: Dialect) -> bool:
-    """Not a function, an upright d or i, or letters that TeX runs together."""
-    if is_like_a_symbol(word):
-        return not (word.font and word.stem in ("d", "i"))
-    is_one_word = dialect is Dialect.PLAIN or not word.is_bare
-    return is_one_word and not conventional_function(word.stem)
-
-
 def _conventional(word: Word, bracket: Bracket) -> str | None:
     stem, below = canonical(word.stem), canonical(word.subscripts)[1:]
     if re.fullmatch(r"[IJKYE]_?\d", stem) and not below:
@@ -133,5 +108,4 @@ def _conventional(word: Word, bracket: Bracket) -> str | None:
 
 def _is_unlike_a_product(name: str, bracket: Bracket) -> bool:
     """t - 1 is an argument after u or theta, but a factor after a."""
-    is_sum = re.search(r"[-+−]", bracket.outline.strip()[1:])
-    return not is_sum or name in (*_OFTEN_FUNCTIONS, "u", "U", "f", "F", "g", "G", "h")
+    return not bracket.holds_a_sum or name in (*_OFTEN_FUNCTIONS, "u", "U", "f", "F", "g", "G", "h")

@@ -22,7 +22,7 @@ from sympy import (
 
 from derive.errors import InputError
 from derive.reading import limits
-from derive.reading.calls import names_used_as_symbols
+from derive.reading.declarations import names_used_as_symbols
 from derive.reading.formula import read_formula
 from derive.reading.functions import RESERVED
 from derive.reading.names import CONSTANTS, NOT_FINITE, canonical
@@ -122,7 +122,7 @@ def declared_symbols(names: Iterable[object], formulas: object) -> dict[str, Sym
     """The symbols that a problem declares: by their `names`, or by plain use in its `formulas`."""
     texts = [name for name in names if isinstance(name, str)]
     found = {x for x in map(canonical, texts) if x.isidentifier() and x not in CONSTANTS}
-    found |= names_used_as_symbols(set(_texts_in(formulas)))
+    found = names_used_as_symbols(set(_texts_in(formulas)), found)
     plain = {name: Symbol(name) for name in found - RESERVED - NOT_FINITE}
     return plain | {x.name: x for x in symbols_in(formulas)}
 

@@ -159,6 +159,19 @@ def test_a_name_that_a_file_declares_or_uses_stays_a_factor(load, drift, rest):
     assert problem.drift[0] == problem.symbols[0] * (1 + Symbol("x"))
 
 
+@pytest.mark.parametrize(
+    ("drift", "product"),
+    [(r"\Gamma(1 + x)", "Gamma*(x + 1)"), ("E_1(1 - x)", "E_1*(1 - x)"), ("k(x)", "k*x")],
+)
+def test_a_factor_without_a_value_keeps_its_meaning_and_brings_a_warning(drift, product):
+    with pytest.warns(UserWarning, match="is read as the product"):
+        assert str(Problem("x", 1, "x > 0", [drift]).drift[0]) == product
+
+
+def test_a_function_of_a_plain_argument_is_no_factor():
+    assert str(Problem("x", 1, "x > 0", ["J_0(x)"]).drift[0]) == "besselj(0, x)"
+
+
 def test_code_page_is_not_guessed(load):
     with pytest.raises(InputError, match="line 4 is not UTF-8"):
         load(FLOOR.replace("à température", "").replace("gamma", "γ").encode("cp1253"))
