@@ -1,11 +1,12 @@
-"""SymPy's `factor` and `diff`, with the same answers many times sooner for the usual formulas."""
+"""SymPy's `factor`, `det` and `diff`, with the same answers many times sooner."""
 
 from functools import reduce
 
 import sympy
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
-from sympy import Add, Expr, Integer, Mul, S, Symbol, erfc, exp
+from sympy import Add, Expr, ImmutableMatrix, Integer, Mul, S, Symbol, erfc, exp
 from sympy.core.mul import _keep_coeff
+from sympy.polys.matrices import DomainMatrix
 from sympy.polys.polyutils import _sort_gens
 
 Fraction = tuple[fmpz_mpoly, fmpz_mpoly]
@@ -32,6 +33,16 @@ def factor(expr: Expr) -> Expr:
     powers = [_as_expr(f, symbols) ** n for f, n in (*upper, *((f, -n) for f, n in lower))]
     number, product = Mul(riders, *powers).as_coeff_Mul()
     return _keep_coeff(number * Integer(int(above)) / int(below), product)
+
+
+def expanded_determinant(A: ImmutableMatrix) -> Expr:
+    """The determinant, in polynomial arithmetic where the entries allow it."""
+    exact = DomainMatrix.from_Matrix(A)
+    if exact.domain.is_Numerical:
+        return exact.domain.to_sympy(exact.det())
+    if exact.domain.is_EX:
+        return A.det("berkowitz")
+    return exact.domain.to_sympy(exact.charpoly()[-1]) * (-1) ** A.rows
 
 
 def derivative(f: Expr, *variables: Symbol) -> Expr:

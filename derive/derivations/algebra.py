@@ -21,7 +21,7 @@ from sympy import (
 from sympy import ImmutableMatrix as Matrix
 from sympy.polys.matrices import DomainMatrix
 
-from derive.fast_algebra import factor
+from derive.fast_algebra import expanded_determinant, factor
 
 
 @lru_cache(maxsize=4096)
@@ -125,10 +125,7 @@ def quadratic_form(A: Matrix, x: Matrix) -> Expr:
 
 
 def determinant(A: Matrix) -> Expr:
-    exact = DomainMatrix.from_Matrix(A)
-    if exact.domain.is_Numerical:
-        return exact.domain.to_sympy(exact.det())
-    return tidy(exact.domain.to_sympy(exact.charpoly()[-1]) * (-1) ** A.rows)
+    return tidy(expanded_determinant(A))
 
 
 @lru_cache(maxsize=32)

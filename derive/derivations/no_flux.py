@@ -8,6 +8,7 @@ from sympy import Dummy, Expr, S, Symbol, symbols
 from sympy import ImmutableMatrix as Matrix
 
 from derive.calculus import divergence, gradient
+from derive.derivations.algebra import multiply
 from derive.model.system import System
 from derive.model.walls import Wall
 from derive.results.step import Step, Steps
@@ -48,7 +49,8 @@ def _response(D: Matrix) -> Matrix:
 
 def generator(D: Matrix, b: Matrix, g: Expr, x: Sequence[Symbol]) -> Expr:
     """The rate of change of the mean of g away from the walls."""
-    return b.dot(gradient(g, x)) + divergence(D * gradient(g, x), x)
+    slope = gradient(g, x)
+    return b.dot(slope) + divergence(multiply(D, slope), x)
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from sympy import Expr, Symbol, cos, factor, factor_terms, sign, sin, trigsimp, true
+from sympy import Expr, Symbol, cos, factor_terms, sign, sin, trigsimp, true
 from sympy import ImmutableMatrix as Matrix
 from sympy.logic.boolalg import Boolean
 
+from derive.fast_algebra import expanded_determinant, factor
 from derive.model.walls import Inequality, Wall
 from derive.reading.entries import symbols_in
 
@@ -137,5 +138,5 @@ class System:
 
 @lru_cache(maxsize=256)
 def _leading_minor(D: Matrix, size: int) -> Expr:
-    minor = factor(D[:size, :size].det("berkowitz"))
+    minor = factor(expanded_determinant(D[:size, :size]))
     return trigsimp(minor) if minor.has(sin, cos) else minor

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from sympy import Expr, Float, ImmutableMatrix, Rational, multiplicity
 
+_LARGEST = 10**1200  # Its decimal form stays within the digits that Python will print.
+
 
 class DecimalForm(NamedTuple):
     """The positive number `digits` × 10^`exponent` / `denominator`."""
@@ -45,7 +47,7 @@ def decimal_form(number: Rational) -> DecimalForm:
 
 def shorter_decimal(number: Rational) -> DecimalForm | None:
     """The decimal form of a number, if it reads better than the fraction does."""
-    if max(abs(number.p), number.q) < 100:
+    if not 100 <= max(abs(number.p), number.q) < _LARGEST:
         return None
     form = decimal_form(number)
     if number.q == 1:
@@ -58,7 +60,7 @@ def shorter_decimal(number: Rational) -> DecimalForm | None:
 
 def as_decimal(x: Expr, digits: int = 100) -> Expr:
     """A number as a decimal, if that ends within so many digits; anything else as it is."""
-    if not x.is_Rational or x == 0:
+    if not x.is_Rational or not 0 < abs(x.p) * x.q < _LARGEST:
         return x
     form = decimal_form(x)
     ends = form.denominator == 1 and len(form.digits) <= digits

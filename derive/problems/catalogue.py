@@ -9,7 +9,7 @@ from derive.derivations.half_space import density, encounters, in_time
 from derive.derivations.layers import existence, transport
 from derive.derivations.slab import in_time as slab
 from derive.derivations.wedge import long_times, regime
-from derive.errors import NoSuchResult, suggestion
+from derive.errors import InputError, NoSuchResult, suggestion
 from derive.model.predicates import (
     HALF_SPACE,
     SLAB,
@@ -33,6 +33,7 @@ from derive.paper import centre_of_mass
 from derive.paper.numbering import NUMBERS, further_steps, numbered_equation
 from derive.results.result import Result
 from derive.results.step import Derivation
+from derive.timeout import run_with_timeout
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ MEANINGS = {
     "cm_velocity_two_temperatures": "the centre's velocity in temperatures, forces and frictions",
 }
 
-_IN_TIME = (*HALF_SPACE, has_start, limits.has_few_coordinates)
-_SLAB = (*SLAB, has_start)
+_IN_TIME = (*HALF_SPACE, has_start, limits.has_rotatable_size)
+_SLAB = (*SLAB, has_start, limits.has_rotatable_size)
 _FREE = (is_free, has_constant_drift, has_constant_diffusion)
 _WEDGE = (*WEDGE, limits.has_solvable_size, regime.has_unique_regime)
 _LAYER = (
@@ -133,7 +134,11 @@ def available_results(system: System) -> tuple[str, ...]:
 
 def _entry_for(system: System, name: str) -> Entry | None:
     entries = (entry for entry in CATALOGUE if entry.name == name)
-    return next((e for e in entries if all(_holds(need, system) for need in e.needs)), None)
+    return next((entry for entry in entries if _applies(entry, system)), None)
+
+
+def _applies(entry: Entry, system: System) -> bool:
+    return all(_holds(need, system) for need in (*limits.FOR_ANY_FORMULA, *entry.needs))
 
 
 @lru_cache(maxsize=1024)
@@ -146,6 +151,8 @@ def unmet_needs(system: System, name: str) -> str:
 
     If the system is of the right kind for a derivation, only that one's further need is named.
     """
+    if limit := first_unmet(limits.FOR_ANY_FORMULA, system):
+        return limit.description
     entries = [entry for entry in CATALOGUE if entry.name == name]
     fitting = [
         entry
@@ -163,7 +170,12 @@ def unmet_needs(system: System, name: str) -> str:
 def derive_result(system: System, name: str) -> Result:
     """Derive a result, or an equation of the paper by its number."""
     if entry := _entry_for(system, name):
-        return entry.derive(system)
+        if result := run_with_timeout(limits.MOST_SECONDS, partial(entry.derive, system), None):
+            return result
+        raise InputError(
+            f"{system.name}: deriving {name} is beyond the limit of {limits.MOST_SECONDS} s of CPU "
+            "time. Write numbers in place of symbols, or use solve or simulate."
+        )
     if name in MEANINGS:
         cause = f"{name} needs {unmet_needs(system, name)}."
     elif name.upper() not in NUMBERS:
@@ -174,7 +186,8 @@ def derive_result(system: System, name: str) -> Result:
         return numbered_equation(system, name.upper(), partial(derive_result, system))
     else:
         cause = f"{name} is an equation of the paper, and needs the dimer."
-    raise NoSuchResult(f"{system.name}: {cause} It has {', '.join(available_results(system))}.")
+    names = ", ".join(available_results(system)) or "no result"
+    raise NoSuchResult(f"{system.name}: {cause} It has {names}.")
 
 
 def all_steps(system: System) -> Derivation:

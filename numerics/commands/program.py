@@ -58,6 +58,7 @@ def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α or √.
+    sys.set_int_max_str_digits(0)  # Exact results can be long. The reader limits what comes in.
     program = Typer(
         context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=True,

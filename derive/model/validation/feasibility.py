@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import count
 
 from sympy import Expr, Rational
 
@@ -15,12 +16,17 @@ def as_fractions(numbers: Iterable[Expr]) -> list[Fraction]:
 
 
 def has_nonnegative_solution(A: Sequence[Row], b: Row) -> bool:
-    """Whether Ay = b for some y ≥ 0. Bland's rule keeps the pivots from cycling."""
+    """Whether Ay = b for some y ≥ 0.
+
+    The steepest column enters at first. If that takes long, Bland's rule prevents a cycle.
+    """
     rows = [[-x if b_i < 0 else x for x in (*A_i, b_i)] for A_i, b_i in zip(A, b, strict=True)]
     size = len(A[0])
     basis = [size + i for i in range(len(rows))]
     cost = [sum(column, Fraction(0)) for column in zip(*rows, strict=True)]
-    while (j := next((j for j in range(size) if cost[j] > 0), None)) is not None:
+    pivots = count()
+    while improving := [j for j in range(size) if cost[j] > 0]:
+        j = max(improving, key=cost.__getitem__) if next(pivots) < 50 else improving[0]
         *_, i = min((row[-1] / row[j], basis[i], i) for i, row in enumerate(rows) if row[j] > 0)
         pivot = [x / rows[i][j] for x in rows[i]]
         for row in (*rows, cost):

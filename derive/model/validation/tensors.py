@@ -1,15 +1,18 @@
 """The diffusion tensor and the mobility must be symmetric and positive definite."""
 
-from math import isfinite
+from math import isfinite, sqrt
+from operator import mul
 
 import mpmath
-from sympy import ImmutableMatrix, simplify
+from sympy import ImmutableMatrix, count_ops, simplify
 
 from derive.errors import InputError
 from derive.model.system import System
 from derive.model.validation.sampling import Sampler, describe_point, float_function
 from derive.model.validation.values import current_values, is_known
 from derive.reading.entries import format_value
+
+_LARGEST_REST, _LONGEST_PIVOT = 6, 8
 
 
 def check_tensors(system: System) -> None:
@@ -59,12 +62,20 @@ def _check_at_samples(system: System, key: str, D: ImmutableMatrix) -> None:
 
 
 def is_indefinite(D: ImmutableMatrix) -> bool:
-    """Whether Gaussian elimination meets a pivot that is not positive."""
+    """Whether Gaussian elimination meets a pivot that is not positive.
+
+    Symbols that leave the sign of a pivot open end the search in all but small matrices, as each
+    further pivot is longer.
+    """
+    if not D.free_symbols and _is_clearly_definite(D):
+        return False
     rows = D.tolist()
     while rows:
         (pivot, *top), *rest = rows
         if pivot.is_positive is False:
             return True
+        if pivot.free_symbols and (len(rest) > _LARGEST_REST or count_ops(pivot) > _LONGEST_PIVOT):
+            return False
         rows = [
             [(x - row[0] * y / pivot).cancel() for x, y in zip(row[1:], top, strict=True)]
             if row[0] != 0
@@ -72,6 +83,20 @@ def is_indefinite(D: ImmutableMatrix) -> bool:
             for row in rest
         ]
     return False
+
+
+def _is_clearly_definite(D: ImmutableMatrix) -> bool:
+    """Whether Cholesky's method succeeds in doubles, with a margin far above its rounding."""
+    factor: list[list[float]] = []
+    for i, entries in enumerate(D.tolist()):
+        row: list[float] = []
+        for x, above in zip(entries, factor, strict=False):
+            row.append((float(x) - sum(map(mul, row, above))) / above[-1])
+        pivot = float(entries[i]) * (1 - 1e-8) - sum(map(mul, row, row))
+        if not 1e-200 < pivot < 1e200:
+            return False
+        factor.append([*row, sqrt(pivot)])
+    return True
 
 
 def _eigenvalues(D: ImmutableMatrix) -> str:
