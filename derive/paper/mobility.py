@@ -2,8 +2,9 @@
 
 from functools import lru_cache
 
-from sympy import ImmutableMatrix, Symbol, diag, fraction, solve, symbols
+from sympy import ImmutableMatrix, Symbol, diag, fraction, symbols
 
+from derive.derivations.half_space.half_line import solve_for
 from derive.derivations.no_flux import conormal
 from derive.derivations.wedge.long_times import gap_rates
 from derive.fast_algebra import factor
@@ -28,7 +29,7 @@ def mobility(dimer: System) -> tuple[Step, ...]:
     gap = factor(1 / bound_case(gap_rates(dimer).formula.value[0]))
 
     p, rate = ImmutableMatrix(symbols("p_A p_B")), Symbol("rate")
-    (steady,) = solve(GAP.dot(b + p * rate), rate)
+    steady = solve_for(GAP.dot(b + p * rate), rate)
     pushed = factor(CENTRE.dot(b + p * steady))
 
     def along(direction: ImmutableMatrix) -> dict[Symbol, Symbol]:

@@ -13,6 +13,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from derive.errors import InputError
+from derive.version import installed_version
 
 # Only the command that is asked for gets imported, so `show` never waits for NumPy.
 COMMANDS = {
@@ -82,9 +83,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _print_version(is_asked: bool) -> None:
     if is_asked:
-        from importlib.metadata import version
-
-        print(f"boundary-drift {version('boundary-drift')}")
+        print(f"boundary-drift {installed_version()}")
         raise Exit
 
 

@@ -13,13 +13,13 @@ from sympy import (
     erfc,
     exp,
     expand,
-    factor,
     factor_terms,
     sign,
     simplify,
     together,
 )
 
+from derive.fast_algebra import factor
 from derive.inversion.terms import like_terms
 from numerics.comparison.polynomials import cancels_as_polynomial
 from numerics.comparison.regions import Region

@@ -33,7 +33,6 @@ from sympy import (
     Union,
     count_ops,
     expand,
-    factor,
     solve,
     solve_poly_inequality,
     solveset,
@@ -43,6 +42,7 @@ from sympy import sign as signum
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, to_nnf
 
+from derive.fast_algebra import factor
 from derive.timeout import run_with_timeout
 from numerics.evaluation.balls import SIGNS
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
-from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from sympy import count_ops
@@ -26,6 +25,7 @@ from derive.problems.catalogue import all_steps
 from derive.problems.problem import Problem
 from derive.results.result import Result
 from derive.results.step import step_of
+from derive.version import installed_version
 from numerics.report.mathml import mathml, sentence
 from numerics.report.pictures import Picture
 from numerics.report.transport import Transport
@@ -86,7 +86,7 @@ class Page:
             routes=routes(report.rows),
             cell=cell,
             worst_verdict=lambda checks: Row("", tuple(checks)).verdict,
-            version=version("boundary-drift"),
+            version=installed_version(),
             script_hash=sha256(templates.get_template("copy.js").render().encode()).digest(),
         )
 

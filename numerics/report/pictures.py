@@ -17,10 +17,11 @@ _STEPPED_PATHS = 10**4  # The most for a figure whose paths need time steps.
 
 @dataclass(frozen=True)
 class Picture:
-    """The `svg` goes into the report, and the `files`, by their names, beside it."""
+    """The `image`, of a media type, goes into the report. The `files` go beside it, by name."""
 
     caption: str
-    svg: bytes
+    media_type: str
+    image: bytes
     files: dict[str, bytes]
 
 
@@ -33,12 +34,12 @@ def pictures(problem: Problem, scheme: str, paths: int, rng: int) -> list[Pictur
     if is_dimer(problem):
         series = centre_of_mass.simulate_centres(scheme, paths, rng)
         caption = f"Fig. 1 of the paper, with error bars. {ASSUMED}"
-        found = [_picture("figure1", caption, centre_of_mass.draw_centres(series), "png")]
+        found = [_picture("figure1", caption, centre_of_mass.draw_centres(series), with_png=True)]
     else:
         fewer = paths if meets(HALF_SPACE, problem) else min(paths, _STEPPED_PATHS)
         series = position.simulate_means(problem, None, scheme, fewer, rng)
         caption = "The mean of each coordinate."
-        found = [_picture("figure1", caption, position.draw_means(series), "png")]
+        found = [_picture("figure1", caption, position.draw_means(series), with_png=True)]
     found[0].files["figure1.csv"] = csv_text(series).encode()
 
     if meets(HALF_SPACE, problem):
@@ -54,13 +55,16 @@ def pictures(problem: Problem, scheme: str, paths: int, rng: int) -> list[Pictur
     if len(problem.coordinates) == 2:
         walls = "The walls with their drift, and the" if has_walls(problem) else "The"
         caption = f"{walls} density and current by finite elements."
-        found.append(_picture("wall", caption, plots.wall(problem), "png"))
+        found.append(_picture("wall", caption, plots.wall(problem), with_png=True))
     return found
 
 
-def _picture(name: str, caption: str, ax: Axes, *more: str) -> Picture:
-    """The figure of `ax` as an SVG, a PDF, and any more kinds of file."""
+def _picture(name: str, caption: str, ax: Axes, *, with_png: bool = False) -> Picture:
+    """The figure of `ax` as a PDF. The report shows its PNG if it has one, and else an SVG."""
     from numerics.plots.style import render
 
-    files = {f"{name}.{kind}": render(ax, kind) for kind in ("pdf", *more)}
-    return Picture(caption, render(ax, "svg"), files)
+    files = {f"{name}.pdf": render(ax, "pdf")}
+    if not with_png:
+        return Picture(caption, "image/svg+xml", render(ax, "svg"), files)
+    image = render(ax, "png")
+    return Picture(caption, "image/png", image, files | {f"{name}.png": image})

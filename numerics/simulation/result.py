@@ -9,6 +9,7 @@ import numpy as np
 from numpy import ndarray
 
 from derive.problems.problem import Problem
+from derive.version import installed_version
 from numerics.simulation.chunks import Job, Tally
 from numerics.simulation.moments import Moments
 from numerics.simulation.schemes import scheme_named
@@ -81,8 +82,6 @@ def summarise(problem: Problem, job: Job, t: ndarray, tally: Tally, partial: boo
 
 def record_of(problem: Problem, job: Job, tally: Tally, partial: bool) -> dict[str, Any]:
     """The fields of a `Record`."""
-    from importlib.metadata import version
-
     return {
         "problem": problem,
         "observe": job.names[: len(job.names) - len(job.edges)],
@@ -90,7 +89,7 @@ def record_of(problem: Problem, job: Job, tally: Tally, partial: bool) -> dict[s
         "dt": job.dt,
         "paths": tally.moments.count,
         "seed": job.seed,
-        "version": version("boundary-drift"),
+        "version": installed_version(),
         "partial": partial,
     }
 

@@ -163,12 +163,17 @@ def projection_bias(paths: int, rng: Generator) -> Finding:
     dimer, dt = figure_dimers()[0], printed.STEP
     gaps = gaps_of(dimer)
     G, mu = gaps.G[0, 0], gaps.mu[0]
-    exact = float(evaluate(dimer.gap_mean, t=_SETTLED))
     bias, finer = (projected_gap(G, mu, h) + G / mu for h in (dt, dt / 9))
     leading = -OVERSHOOT * sqrt(2 * G * dt)
     # Only the push differs between the schemes, and it moves the centre by this much per unit gap.
     r = np.array(evaluate(dimer.reflection), dtype=float)
-    run = run_paths(dimer, [_SETTLED], paths // 4, scheme="projection", dt=dt, rng=rng, bias=False)
+    # Averaging each path over time costs a third as much as further paths for the same error.
+    count, times = max(paths // 50, 400), np.linspace(_SETTLED, 4 * _SETTLED, 73)
+    run = run_paths(
+        dimer, times, count, scheme="projection", dt=dt, rng=rng, keep=count, bias=False
+    )
+    assert run.samples is not None
+    averages = (run.samples @ GAP).mean(axis=0)
     # The next term is of order dt, and so of order √dt beside the leading one.
     is_root = abs(bias / leading - 1) < sqrt(dt) and abs(3 * finer / leading - 1) < sqrt(dt / 9)
     return Finding(
@@ -183,7 +188,11 @@ def projection_bias(paths: int, rng: Generator) -> Finding:
                 f"Spitzer's sum gives the bias {bias:.5f}, and the leading term {leading:.5f}",
             ),
             compare_estimates(
-                "", "the scheme's gap against the biased one", *mean_along(run, GAP), exact + bias
+                "",
+                "the scheme's gap against the biased one",
+                averages.mean(),
+                averages.std(ddof=1) / sqrt(count),
+                bias - G / mu,
             ),
         ),
         "Spitzer's identity gives the scheme's steady gap exactly; the scheme is run against it.",

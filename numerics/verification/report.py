@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import asdict, dataclass
-from importlib.metadata import version
 from typing import Any
 
 from derive.problems.problem import Problem
+from derive.version import installed_version
 from numerics.verification.table import Row
 from numerics.verification.verdicts import Check, Finding
 
@@ -109,7 +109,7 @@ class Report:
             "parameters": {x.name: str(value) for x, value in self.problem.parameters.items()},
             "seed": self.seed,
             "paths": self.paths,
-            "version": version("boundary-drift"),
+            "version": installed_version(),
             "format_version": FORMAT_VERSION,
         }
 

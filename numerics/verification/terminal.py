@@ -18,7 +18,8 @@ def print_report(
 ) -> None:
     console = console or Console(highlight=False, markup=False, emoji=False)
     table = Table("", *routes(rows), box=SIMPLE_HEAD, show_edge=False, padding=0)
-    table.columns[0].overflow = "fold"
+    names = table.columns[0]
+    names.overflow, names.width = "fold", min(max(len(row.id) for row in rows) if rows else 0, 20)
     for row in rows:
         cells = [cell(row, route) for route in routes(rows)]
         texts = [

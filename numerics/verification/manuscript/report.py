@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import asdict, dataclass
 from html import escape
-from importlib.metadata import version
 from typing import Literal
 
+from derive.version import installed_version
 from numerics.comparison.check import Comparison
 
 FORMAT_VERSION = 1
@@ -139,7 +139,7 @@ class ManuscriptReport:
             "summary": self.summary,
             "skipped": list(self.skipped),
             "problem": self.problem,
-            "version": version("boundary-drift"),
+            "version": installed_version(),
             "format_version": FORMAT_VERSION,
         }
 
