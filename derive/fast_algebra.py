@@ -1,6 +1,6 @@
 """SymPy's `factor`, `det` and `diff`, with the same answers many times sooner."""
 
-from functools import reduce
+from functools import lru_cache, reduce
 
 import sympy
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
@@ -16,6 +16,7 @@ class _NotRational(Exception):
     """The expression holds more than symbols, fractions and whole powers."""
 
 
+@lru_cache(maxsize=4096, typed=True)
 def factor(expr: Expr) -> Expr:
     """Factor over the rationals, with the signs that SymPy would choose."""
     if not isinstance(expr, Add | Mul | sympy.Pow):

@@ -41,7 +41,7 @@ def test_each_function_documents_its_parameters_its_value_and_an_example(functio
     text = inspect.getdoc(function)
     assert "Examples\n---" in text
     assert inspect.isclass(function) or "Returns\n---" in text
-    if function not in (derive.InputError, derive.Result, derive.Step):
+    if function not in (derive.InputError, numerics.Unsettled, derive.Result, derive.Step):
         _, _, described = text.partition("Parameters\n---")
         names = {
             x.strip("*,")

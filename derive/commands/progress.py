@@ -32,7 +32,7 @@ def show_progress(activity: str) -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield progress
         return
-    painter = Thread(target=_paint, args=(progress, ended), daemon=True)
+    painter = Thread(target=_paint, name="progress bar", args=(progress, ended), daemon=True)
     painter.start()
     try:
         yield progress

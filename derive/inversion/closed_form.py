@@ -30,7 +30,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 from derive.errors import InputError
 from derive.inversion.delays import DelaysNotListed, split_delays
 from derive.inversion.family import family_terms, q
-from derive.inversion.fractions import invert_in_root
+from derive.inversion.fractions import inversion_steps, invert_in_root
 from derive.inversion.rational import invert_rational
 from derive.inversion.special_pairs import invert_special
 from derive.results.step import Step, Steps
@@ -93,7 +93,7 @@ def _inverses(G: Expr, steps: Steps) -> list[Expr]:
     for (a, b, k), R in groups.items():
         part = (R * exp(-k * q)).xreplace({q: sqrt(a * s + b)})
         try:
-            f, its_steps = invert_in_root(R, q, a, b, k)
+            f, its_steps = invert_in_root(R, q, a, b, k), inversion_steps(R, q, a, b, k)
         except (InputError, BasePolynomialError, NotImplementedError):
             rest += part
             continue

@@ -1,5 +1,7 @@
 """Inverting R(q) exp(-k q), with q = √(a s + b) and R rational, by partial fractions in q."""
 
+from functools import lru_cache
+
 from sympy import Add, Dummy, Expr, Poly, Symbol, cancel, exp, factorial, roots, sqrt
 
 from derive.errors import InputError
@@ -12,20 +14,18 @@ from derive.symbols import InternalSymbol, s, t
 _TIME = Dummy(positive=True)
 
 
-def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr, tuple[Step, ...]]:
-    """Return the inverse transform, for a > 0 and k ≥ 0, and its steps.
+def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> Expr:
+    """Return the inverse transform, for a > 0 and k ≥ 0.
 
     It holds for t > 0: the impulses at t = 0 of a term that does not decay are left out.
     """
-    polynomial, poles = partial_fractions(R, q)
-    time, tau = _TIME, InternalSymbol("tau", positive=True)
-    table = [(c, q**m, pairs.power(m, k, tau)) for m, c in polynomial.items()]
-    table += [(c, (q + h) ** -n, pairs.pole(n, h, k, tau)) for (h, n), c in poles.items()]
-    unshifted = Add(*(c * original for c, _, original in table))
-    inverse = collect_erfc_terms(
-        exp(-b * time / a) / a * unshifted.xreplace({tau: time / a})
-    ).xreplace({time: t})
+    unshifted = Add(*(c * original for c, _, original in _table(R, q, k, _TIME / a)))
+    return collect_erfc_terms(exp(-b * _TIME / a) / a * unshifted).xreplace({_TIME: t})
 
+
+def inversion_steps(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Step, ...]:
+    """Return the steps to `invert_in_root` of the same arguments."""
+    table = _table(R, q, k, tau := InternalSymbol("tau", positive=True))
     steps, g = Steps("Inversion"), InternalSymbol("g(tau)", r"g(\tau)")
     fractions = Add(*(c * part for c, part, _ in table))
     steps.add(
@@ -48,9 +48,17 @@ def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Expr,
         "Each fraction, times the exponential, is a tabulated pair or a derivative of one:",
         *((part * exp(-k * q), collect_erfc_terms(original), "↦") for _, part, original in table),
     )
-    return inverse, tuple(steps)
+    return tuple(steps)
 
 
+def _table(R: Expr, q: Symbol, k: Expr, time: Expr) -> list[tuple[Expr, Expr, Expr]]:
+    """For each partial fraction: its coefficient, itself, and the inverse of it times exp(-k q)."""
+    polynomial, poles = partial_fractions(R, q)
+    table = [(c, q**m, pairs.power(m, k, time)) for m, c in polynomial.items()]
+    return table + [(c, (q + h) ** -n, pairs.pole(n, h, k, time)) for (h, n), c in poles.items()]
+
+
+@lru_cache(maxsize=64)
 def partial_fractions(R: Expr, q: Symbol) -> tuple[dict[int, Expr], dict[tuple[Expr, int], Expr]]:
     """Return the coefficients of q^m by m, and those of 1/(q + h)^n by (h, n)."""
     top, bottom = (Poly(part, q) for part in cancel(R).as_numer_denom())

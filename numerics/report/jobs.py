@@ -5,8 +5,8 @@ from functools import partial
 from derive.errors import InputError
 from derive.model.predicates import has_start, has_values
 from derive.problems.problem import Problem
-from numerics.report.background import Jobs
 from numerics.report.pictures import Picture, pictures
+from numerics.verification.background import Jobs
 
 PUSHES, FIGURES = "Comparing the pushes", "Drawing"
 
@@ -14,15 +14,11 @@ PUSHES, FIGURES = "Comparing the pushes", "Drawing"
 def plan(problem: Problem, scheme: str, paths: int, seed: int) -> Jobs:
     """Symbolic jobs come first, for the process that has derived the results."""
     from numerics.report.transport import compare_pushes
-    from numerics.verification.verify import routes_for, run_route
+    from numerics.verification.verify import route_jobs
 
-    routes = {
-        f"Checking {route.subject}": partial(run_route, route, problem, paths, seed)
-        for route in routes_for(problem)
-    }
     return {
         PUSHES: partial(compare_pushes, problem),
-        **routes,
+        **route_jobs(problem, paths, seed),
         FIGURES: partial(_draw, problem, scheme, paths, seed),
     }
 

@@ -11,10 +11,10 @@ from derive.problems.appendix import answers
 from derive.problems.catalogue import all_steps
 from derive.problems.problem import Problem
 from derive.results.document import document
-from numerics.report.background import Announce, share_jobs
 from numerics.report.jobs import FIGURES, PUSHES, can_simulate, plan
 from numerics.report.pdf import NoPdf, compile_pdf
 from numerics.report.pictures import ASSUMED
+from numerics.verification.background import Announce, share_jobs
 from numerics.verification.report import Report
 
 

@@ -1,6 +1,7 @@
 """Every check that applies to a problem."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, overload
 from zlib import crc32
@@ -12,6 +13,7 @@ from derive.model.predicates import Predicate, first_unmet, has_values, meets
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from derive.reading.entries import as_list
+from numerics.verification.background import Jobs, can_fork, share_jobs
 from numerics.verification.claims import claim_checks
 from numerics.verification.report import Report
 from numerics.verification.routes.catalogue import ROUTES
@@ -28,6 +30,7 @@ Progress = Callable[[int, int, str], None]
 
 PATHS = 10**5
 FEWEST_PATHS = 2000  # Fewer do not give standard errors that a verdict can rest on.
+_CHECKING = "Checking "
 
 
 @overload
@@ -114,16 +117,28 @@ def verify(
     if claims is not None:
         return Report(problem, _rows(claim_checks(claims, problem)), seed, paths)
 
-    routes, outcomes = routes_for(problem), []
-    for done, route in enumerate(routes):
+    def announce(job: str, done: int, total: int) -> None:
         if progress:
-            progress(done, len(routes), route.subject)
-        outcomes += run_route(route, problem, paths, seed)
-    return build_report(problem, outcomes, seed, paths)
+            progress(done, total, job.removeprefix(_CHECKING))
+
+    plan, found = partial(route_jobs, problem, paths, seed), {}
+    if can_fork():
+        with share_jobs(plan) as finish_jobs:
+            found = finish_jobs(announce)
+    else:  # A new interpreter would spend most of the time on starting.
+        for done, (name, job) in enumerate((jobs := plan()).items()):
+            announce(name, done, len(jobs))
+            found[name] = job()
+    return build_report(problem, [x for outcomes in found.values() for x in outcomes], seed, paths)
 
 
-def routes_for(problem: Problem) -> list[Route]:
-    return [route for route in ROUTES if meets(route.needs, problem)]
+def route_jobs(problem: Problem, paths: int, seed: int) -> Jobs:
+    """A job for each route that is meant for the problem."""
+    return {
+        _CHECKING + route.subject: partial(run_route, route, problem, paths, seed)
+        for route in ROUTES
+        if meets(route.needs, problem)
+    }
 
 
 def run_route(route: Route, problem: Problem, paths: int, seed: int) -> list[Outcome]:

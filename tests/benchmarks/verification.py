@@ -3,50 +3,46 @@
 import subprocess
 import sys
 
-from timing import report
+from timing import command_seconds, process_seconds, report
 
-VERIFY = 'assert main(["verify", "--problem", "tilted_floor", "--strict"]) == 0'
-MODULES = f"""
-import sys
+# In one process, so that every import and every simulation is seen.
+WATCHED = """
+import sys, time
 from numerics.commands.program import main
-{VERIFY}
-print(*sys.modules)
-"""
-# A new interpreter, so that nothing is derived yet. It first imports all that `verify` will need.
-RUN = f"""
-import gc, sys, time
-from contextlib import suppress
-from importlib import import_module
-gc.set_threshold(100_000)
-from numerics.commands.program import main
-for name in sys.argv[1:]:
-    with suppress(ImportError):
-        import_module(name)
-import numerics.simulation.run as run
+import numerics.simulation.run as run, numerics.verification.verify as verify
 
-imports, simulating, simulate = time.process_time(), [], run.simulate
+simulating, simulate, verify.can_fork = [], run.simulate, lambda: False
 
 def timed(*arguments, **options):
-    start = time.process_time()
+    simulate(*arguments, **options)  # The first call also loads Numba's code.
+    start = time.perf_counter()
     try:
         return simulate(*arguments, **options)
     finally:
-        simulating.append(time.process_time() - start)
+        simulating.append(time.perf_counter() - start)
 
 run.simulate = timed
-{VERIFY}
-print(time.process_time(), imports, sum(simulating))
+main(["verify", "--problem", "tilted_floor"])
+print(sum(simulating), *sys.modules)
+"""
+IMPORTS = """
+import gc
+from contextlib import suppress
+from importlib import import_module
+gc.set_threshold(100_000)
+for name in {modules}:
+    with suppress(ImportError):
+        import_module(name)
+gc.freeze()
 """
 
 
-def last_line(code, *arguments):
-    command = [sys.executable, "-c", code, *arguments]
-    run = subprocess.run(command, check=True, capture_output=True, text=True)
-    return run.stdout.splitlines()[-1].split()
-
-
 if __name__ == "__main__":
-    modules = last_line(MODULES)
-    total, imports, simulations = min(tuple(map(float, last_line(RUN, *modules))) for _ in range(5))
-    what = f"verify ({total:.1f} s) / imports ({imports:.1f} s) + simulations ({simulations:.1f} s)"
-    report(what, total / (imports + simulations), "2")
+    run = subprocess.run(
+        [sys.executable, "-c", WATCHED], check=True, capture_output=True, text=True
+    )
+    simulations, *modules = run.stdout.splitlines()[-1].split()
+    imports = process_seconds(IMPORTS.format(modules=modules), repeats=5)
+    total = command_seconds("verify", "--problem", "tilted_floor", "--strict", repeats=5)
+    what = f"verify ({total:.1f} s) / imports ({imports:.1f} s) + simulations ({simulations:.4} s)"
+    report(what, total / (imports + float(simulations)), "2")

@@ -38,6 +38,7 @@ from derive.derivations.half_space.half_line import (
     in_s,
     inverse,
     root,
+    steps_of_inverse,
     unit_solution,
     w,
     w_0,
@@ -103,7 +104,7 @@ def wall_transform() -> Kernel:
 @cache
 def wall_density() -> Kernel:
     transform = wall_transform().transform
-    formula, inversion = inverse(in_root(transform))
+    formula, inversion = inverse(in_root(transform)), steps_of_inverse(in_root(transform))
     steps = Steps(inversion[0].topic)
     steps.add(
         "wall density",
@@ -202,7 +203,7 @@ def spread() -> tuple[dict[InternalSymbol, Expr], tuple[Step, ...]]:
 def share_lost() -> Expr:
     """Without drift ⟨w²⟩ grows freely, so the wall takes ⟨w⟩² = L² from the variance 2αt."""
     transform = in_root(alpha * wall_transform().transform / s).subs(w_0, 0)
-    return inverse(transform, S.Zero)[0] ** 2 / (2 * alpha * t)
+    return inverse(transform, S.Zero) ** 2 / (2 * alpha * t)
 
 
 def moment(start: Expr, rate: Expr) -> Expr:
@@ -215,12 +216,12 @@ def moment(start: Expr, rate: Expr) -> Expr:
 @cache
 def distance_density() -> tuple[Expr, tuple[Step, ...]]:
     near, far = marginal()
-    formula = complete_squares(inverse(far)[0])
+    formula = complete_squares(inverse(far))
 
     def residuals() -> list[Expr]:
-        beyond = inverse(collect_erfc_terms(-_antiderivative(far)))[0]
+        beyond = inverse(collect_erfc_terms(-_antiderivative(far)))
         return [
-            formula - inverse(near)[0],
+            formula - inverse(near),
             derivative(formula, t) - fokker_planck(_D, _b, formula, [w]),
             current(_D, _b, formula, [w])[0].subs(w, 0),
             derivative(beyond, w) + formula,

@@ -59,7 +59,7 @@ def survival(system: System) -> Result:
 def local_time_density(system: System) -> Result:
     level, real = local_time_symbol(system), InternalSymbol("l", real=True)
     transform = passage().local_time_density(real)
-    formula = inverse(collect_erfc_terms(transform))[0]
+    formula = inverse(collect_erfc_terms(transform))
     tex = r"\ell" if level.name == "ell" else latex(level)
     symbol, value = InternalSymbol("P_L", f"P_L({tex},t)"), formula.xreplace({real: level})
 
@@ -87,4 +87,4 @@ def local_time_density(system: System) -> Result:
 
 @cache
 def _survival() -> Expr:
-    return collect_erfc_terms(1 - inverse(in_root(passage().arrival / s))[0])
+    return collect_erfc_terms(1 - inverse(in_root(passage().arrival / s)))

@@ -3,10 +3,12 @@
 Everything here is in shorthands, so it serves every problem with one flat wall.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
 from sympy import (
+    Add,
     Dummy,
     Eq,
     Expr,
@@ -20,7 +22,7 @@ from sympy import (
 )
 
 from derive.fast_algebra import derivative, factor
-from derive.inversion.fractions import invert_in_root
+from derive.inversion.fractions import inversion_steps, invert_in_root
 from derive.inversion.terms import collect_erfc_terms, like_terms
 from derive.results.step import Step, Steps
 from derive.shorthands import expand_shorthands
@@ -149,20 +151,28 @@ def in_s(transform: Expr) -> Expr:
 
 
 @cache
-def inverse(transform: Expr, force: Expr = F_w) -> tuple[Expr, tuple[Step, ...]]:
+def inverse(transform: Expr, force: Expr = F_w) -> Expr:
     """Invert a function of the root, term by term, with `force` in the place of F_w."""
-    total: Expr = S.Zero
-    steps: tuple[Step, ...] = ()
+    terms = _terms_to_invert(transform, force)
+    return collect_erfc_terms(Add(*(size * invert_in_root(*term) for size, term in terms)))
+
+
+def steps_of_inverse(transform: Expr) -> tuple[Step, ...]:
+    """The steps that invert a function of the root with a single exponential."""
+    ((_, term),) = _terms_to_invert(transform, F_w)
+    return inversion_steps(*term)
+
+
+def _terms_to_invert(transform: Expr, force: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
+    """For each exponential, its constant factor and the arguments of `invert_in_root`."""
     for (exponent, _), R in like_terms(transform.xreplace({F_w: force})).items():
         distance = factor(-derivative(exponent, root))
-        part, steps = invert_in_root(R, root, 4 * alpha, force**2, distance)
-        total += exp(exponent.xreplace({root: S.Zero})) * part
-    return collect_erfc_terms(total), steps
+        yield exp(exponent.xreplace({root: S.Zero})), (R, root, 4 * alpha, force**2, distance)
 
 
 def for_any_force(transform: Expr) -> Expr:
     """The inverse, with a case of its own for F_w = 0, where two poles merge."""
-    return Piecewise((inverse(transform, S.Zero)[0], Eq(F_w, 0)), (inverse(transform)[0], True))
+    return Piecewise((inverse(transform, S.Zero), Eq(F_w, 0)), (inverse(transform), True))
 
 
 def solve_for(linear: Expr, x: Symbol) -> Expr:

@@ -115,7 +115,7 @@ def cross_covariance() -> Kernel:
     def by_the_drift() -> list[Expr]:
         """A weak extra drift reweights paths by their noise, so C = 2α ∂L/∂F_w."""
         return [
-            weak - inverse(in_root(transform), S.Zero)[0],
+            weak - inverse(in_root(transform), S.Zero),
             general - 2 * alpha * derivative(kernels[L].args[1].expr, F_w),
         ]
 
@@ -148,16 +148,14 @@ def joint_density(level: Expr) -> tuple[Expr, Expr]:
     found, beyond = passage(), distance.marginal()[1]
     after_arrival = found.arrival * beyond.subs(w_0, 0)
     touched = after_arrival * found.rate * exp(-found.rate * level)
-    untouched, joint = (
-        inverse(collect_erfc_terms(P))[0] for P in (beyond - after_arrival, touched)
-    )
+    untouched, joint = (inverse(collect_erfc_terms(P)) for P in (beyond - after_arrival, touched))
     return untouched, joint
 
 
 @cache
 def share_of_cross_covariance() -> Expr:
     """The limit of C/(2αt) without drift. From a start on the wall it holds at all times."""
-    second = inverse(_square_transform().xreplace({w_0: S.Zero}), S.Zero)[0]
+    second = inverse(_square_transform().xreplace({w_0: S.Zero}), S.Zero)
     return factor(_NOISE.xreplace({F_w: S.Zero, w_0: S.Zero, _SQUARE: second}) / (2 * alpha * t))
 
 

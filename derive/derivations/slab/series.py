@@ -80,7 +80,7 @@ def image(transform: Transform, force: Expr) -> Expr:
     for exponent, R in _terms(transform, force):
         # Terms come in pairs that differ in the sign of F_w, so one inversion serves both.
         flip = min(({F_w: F_w}, {F_w: -F_w}), key=lambda x: str(factor(R.xreplace(x))))
-        wave = inverse(factor(R.xreplace(flip)) * exp(-root * distance / (2 * alpha)), force)[0]
+        wave = inverse(factor(R.xreplace(flip)) * exp(-root * distance / (2 * alpha)), force)
         travelled = (expand(-2 * alpha * exponent.diff(root)) + 2 * n * h).collect(h)
         for term in Add.make_args(substitute(wave, flip | {distance: travelled})):
             rest, growth = term.as_independent(exp, as_Add=False)

@@ -72,7 +72,7 @@ def test_delayed_closed_form_transforms_back():
 
 def test_symbols_may_stay_in_the_family():
     q, a, b, h, k = (Symbol(name, positive=True) for name in "qabhk")
-    f, _ = invert_in_root(1 / (q + h) ** 2, q, a, b, k)
+    f = invert_in_root(1 / (q + h) ** 2, q, a, b, k)
     numbers, root = {a: 2, b: 3, h: S.Half, k: 1}, sqrt(a * s + b)
     assert_pair(f.subs(numbers), (exp(-k * root) / (root + h) ** 2).subs(numbers))
 

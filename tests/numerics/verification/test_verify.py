@@ -13,7 +13,7 @@ from numerics.verification.bias import OVERSHOOT, projected_gap
 from numerics.verification.routes import in_time, long_times, pushes, transforms
 from numerics.verification.symbolic import step_checks
 from numerics.verification.verdicts import FALSE_ALARM, Check, compare_estimates
-from numerics.verification.verify import build_report, routes_for
+from numerics.verification.verify import build_report, route_jobs
 
 
 def routes(report, id):
@@ -86,10 +86,8 @@ def test_strict_fails_on_what_was_skipped_and_the_summary_counts_it(run, tmp_pat
 
 
 def test_the_papers_equations_do_not_apply_to_a_dimer_with_another_push():
-    own, other = (
-        {route.subject for route in routes_for(x)} for x in (Dimer(), Dimer(push="normal"))
-    )
-    assert "the paper's equations" in own
+    own, other = (route_jobs(x, 2000, 0) for x in (Dimer(), Dimer(push="normal")))
+    assert "Checking the paper's equations" in own
     assert not any("paper" in subject or "findings" in subject for subject in other)
 
 

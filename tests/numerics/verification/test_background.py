@@ -1,11 +1,22 @@
 import os
+import sys
 import time
 import warnings
 from functools import partial
 
 import pytest
 
-from numerics.report.background import share_jobs
+from derive import Problem
+from numerics.verification import background
+from numerics.verification import verify as verifying
+from numerics.verification.background import share_jobs
+
+
+@pytest.fixture(autouse=True, params=["fork", "new interpreter"])
+def start_method(request, monkeypatch):
+    if request.param == "fork" and sys.platform != "linux":
+        pytest.skip("only Linux forks")
+    monkeypatch.setattr(background, "can_fork", lambda: request.param == "fork")
 
 
 def outcomes(folder, *jobs):
@@ -36,3 +47,11 @@ def test_its_errors_are_raised_here(tmp_path):
 def test_and_so_are_its_warnings(tmp_path):
     with pytest.warns(UserWarning, match="too long"):
         outcomes(tmp_path, partial(warnings.warn, "too long"))
+
+
+def test_verify_gives_one_report_however_its_routes_are_shared(monkeypatch):
+    problem = Problem("x", 1, "x > 0", [-1], start=[1])
+    monkeypatch.setattr(verifying, "can_fork", lambda: False)
+    alone = verifying.verify(problem, paths=2000).record()
+    monkeypatch.setattr(verifying, "can_fork", lambda: True)
+    assert verifying.verify(problem, paths=2000).record() == alone
