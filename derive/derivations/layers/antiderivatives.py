@@ -1,7 +1,7 @@
 """Antiderivatives in z that are real and continuous across a layer.
 
-Our own rules cover powers, exponentials, waves, Gaussians and rational functions, and know when to
-give up. SymPy gets only the kernels without an exponential, for a short time.
+Our own rules cover powers, logarithms, exponentials, waves, Gaussians and rational functions, and
+know when to give up. SymPy gets only the kernels without an exponential, for a short time.
 """
 
 from collections.abc import Callable
@@ -123,13 +123,13 @@ class _Rules:
 
     def without_exponential(self, kernel: Expr) -> Expr:
         n, rest = _split_power(kernel)
-        base, order = rest.as_base_exp()
         if rest == 1:
             return z ** (n + 1) / (n + 1)
         if _slope(rest, sin, cos):
             return self.by_parts(n, self.wave(rest, S.Zero, S.Zero))
+        base, order, logarithm = _split_logarithm(rest)
         if _is_linear(base) and not has_z(order):
-            return self.power(n, base, order)
+            return self.power(n, base, order, logarithm)
         if n == 0 and (slope := _slope(rest, tanh)):
             return self.divide(log(cosh(rest.args[0])), slope)
         if kernel.is_rational_function(z) and len(parts := self.fractions(kernel)) > 1:
@@ -160,18 +160,25 @@ class _Rules:
             return height * sqrt(pi) / (2 * root) * (erfi if side > 0 else erf)(y)
         return -height * sqrt(pi) / (2 * root) * erfc(y, evaluate=False)
 
-    def power(self, n: int, base: Expr, order: Expr) -> Expr:
-        """∫zⁿ base^order, for a base that is linear."""
+    def power(self, n: int, base: Expr, order: Expr, logarithm: Expr) -> Expr:
+        """∫zⁿ base^order·logarithm, for a linear base and 1 or a whole power of log(c·base)."""
         slope, u = base.diff(z), Dummy()
         polynomial = self.divide(u - base.xreplace({z: 0}), slope) ** n / slope
-        total, side = S.Zero, self.side_of(base)
-        for power, c in terms_of(polynomial, lambda x: x.has(u)).items():
-            raised = shorten(order + power.as_coeff_exponent(u)[1] + 1)
-            if raised == 0:
-                total += c * log(side * base)
-            else:
-                total += c * self.divide(base**raised, raised)
-        return total
+        side = self.side_of(base)
+        ln, highest = (log(side * base), 0) if logarithm == 1 else logarithm.as_base_exp()
+
+        def primitive(p: Expr, k: int) -> Expr:
+            """∫uᵖ⁻¹ lnᵏ du, by parts."""
+            if p == 0:
+                return ln ** (k + 1) / (k + 1)
+            return self.divide(base**p * ln**k - (k * primitive(p, k - 1) if k else 0), p)
+
+        return Add(
+            *(
+                c * primitive(shorten(order + power.as_coeff_exponent(u)[1] + 1), int(highest))
+                for power, c in terms_of(polynomial, lambda x: x.has(u)).items()
+            )
+        )
 
     def fractions(self, kernel: Expr) -> list[tuple[Expr, Expr]]:
         """Partial fractions, each as a coefficient and a kernel."""
@@ -235,6 +242,19 @@ def _split_power(product: Expr) -> tuple[int, Expr]:
         if n := degree_of(part):
             return n, product / part
     return 0, product
+
+
+def _split_logarithm(product: Expr) -> tuple[Expr, Expr, Expr]:
+    """u, m and the last factor in uᵐ·log(c·u)ᵏ. That factor is 1 unless k is whole and positive."""
+    for part in product.as_ordered_factors():
+        ln, k = part.as_base_exp()
+        if isinstance(ln, log) and k.is_Integer and k > 0:
+            base, order = (
+                (ln.args[0], S.Zero) if part == product else (product / part).as_base_exp()
+            )
+            if _is_linear(base) and not has_z(cancel(ln.args[0] / base)):
+                return base, order, part
+    return *product.as_base_exp(), S.One
 
 
 def _is_linear(expr: Expr) -> bool:

@@ -62,6 +62,14 @@ LAYERS = {
         1,
         True,
     ),
+    "a tensor that thins": (
+        "0 < y < 1",
+        ["y", 2],
+        {"diffusion": [[2, "y/2"], ["y/2", "3 - 2*y"]]},
+        1,
+        True,
+    ),
+    "a logarithmic flow": ("0 < y < 1", ["log(1 + 9*y/10)^2", 0], {}, 1, True),
     "no potential in closed form": ("0 < y < 1", ["y", "-exp(sin(y))"], {}, 1, False),
 }
 
