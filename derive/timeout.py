@@ -2,6 +2,7 @@
 
 import _thread
 import ctypes
+import gc
 import operator
 import sys
 import threading
@@ -19,6 +20,7 @@ Outcome = TypeVar("Outcome")
 Default = TypeVar("Default")
 
 _RETRY_SECONDS = 0.005
+_GRACE_SECONDS = 0.5
 
 # Library functions that fill a global table in several steps. Each ends by itself, and is left to.
 _TABLE_BUILDERS = {
@@ -49,7 +51,8 @@ def run_with_timeout(
     ----------
     seconds
         CPU time allowed. Waiting and other processes do not count. Nor do other threads, where
-        the system has a clock for each thread.
+        the system has a clock for each thread. After a full garbage collection, the job may take
+        up to half a second more.
     job
         Function of no arguments.
     default
@@ -75,16 +78,20 @@ def run_with_timeout(
     raise_in_thread = ctypes.pythonapi.PyThreadState_SetAsyncExc
     clock = _cpu_clock(thread)
     deadline = clock() + seconds
+    collections = _full_collections()
     running, interrupted, ended = True, False, threading.Lock()
 
     def watch() -> None:
         nonlocal interrupted
-        wait = max(0.0, min(seconds, threading.TIMEOUT_MAX))
+        wait, end = max(0.0, min(seconds, threading.TIMEOUT_MAX)), deadline
         with suppress(OSError, KeyError):  # The job's thread has ended, and its clock with it.
             while not ended.acquire(timeout=wait):
-                wait = max(_RETRY_SECONDS, min(deadline - clock(), threading.TIMEOUT_MAX))
+                wait = max(_RETRY_SECONDS, min(end - clock(), threading.TIMEOUT_MAX))
+                if clock() >= end == deadline and _full_collections() > collections:
+                    # Collecting the garbage of a large session can use up a short limit by itself.
+                    end = clock() + min(seconds, _GRACE_SECONDS)
                 frame = sys._current_frames()[thread]
-                if clock() < deadline or not _is_interruptible(frame, caller):
+                if clock() < end or not _is_interruptible(frame, caller):
                     continue
                 # Threads switch after a call, but not after unpacking. So the job cannot move on
                 # between this second look at its frame and the signal.
@@ -116,6 +123,10 @@ def _cpu_clock(thread: int) -> Callable[[], float]:
     if hasattr(time, "pthread_getcpuclockid"):
         return partial(time.clock_gettime, time.pthread_getcpuclockid(thread))
     return time.process_time
+
+
+def _full_collections() -> int:
+    return int(gc.get_stats()[-1]["collections"])
 
 
 def _is_interruptible(innermost: FrameType, caller: FrameType) -> bool:

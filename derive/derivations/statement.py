@@ -34,7 +34,7 @@ def statement(system: System) -> tuple[Step, ...]:
     P = unknown_function("P")(*x, t)
     is_written_out = len(x) <= MOST_WRITTEN_OUT and has_constant_diffusion(system)
 
-    def spreading() -> list[Expr]:
+    def covariance_rate_residual() -> list[Expr]:
         rate = Matrix(len(x), len(x), lambda i, j: generator(D, 0 * b, x[i] * x[j], x))
         return list(rate / 2 - D)
 
@@ -54,7 +54,7 @@ def statement(system: System) -> tuple[Step, ...]:
         if has_walls(system) and has_constant_diffusion(system)
         else "The diffusion tensor is",
         (InternalSymbol("D", "𝐃"), D),
-        check=spreading if is_written_out else None,
+        check=covariance_rate_residual if is_written_out else None,
     )
     if system.start is not None:
         steps.add("start", "All paths start at", (InternalSymbol("X(0)", "𝐗(0)"), system.start))

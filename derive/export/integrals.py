@@ -87,17 +87,19 @@ def _from_singular_ends(integral: Integral) -> list[tuple[Expr, Symbol, Expr, Ex
     f, (x, a, b) = Integral(integral.function, *inner) if inner else integral.function, limits
     bases = [base for base in _singular_bases(f) if x in base.free_symbols]
 
-    def vanishing(end: Expr) -> list[Expr]:
+    def bases_that_vanish(end: Expr) -> list[Expr]:
         return [base for base in bases if not end.is_infinite and expand(base.subs(x, end)) == 0]
 
     def measured_from(end: Expr, inward: int) -> Expr:
         moved = {x: end + inward * x}
-        return f.xreplace({base: expand(base.xreplace(moved)) for base in vanishing(end)} | moved)
+        return f.xreplace(
+            {base: expand(base.xreplace(moved)) for base in bases_that_vanish(end)} | moved
+        )
 
-    if (a - b).has(x) or not any(vanishing(end) for end in (a, b) if end != 0):
+    if (a - b).has(x) or not any(bases_that_vanish(end) for end in (a, b) if end != 0):
         return [(f, x, a, b)]
-    if not (vanishing(a) and vanishing(b)):
-        end, inward = (a, 1) if vanishing(a) else (b, -1)
+    if not (bases_that_vanish(a) and bases_that_vanish(b)):
+        end, inward = (a, 1) if bases_that_vanish(a) else (b, -1)
         return [(measured_from(end, inward), x, S.Zero, b - a)]
     return [(measured_from(*end), x, S.Zero, (b - a) / 2) for end in ((a, 1), (b, -1))]
 

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from sympy import ImmutableMatrix, Max, expand, solve
+from sympy import ImmutableMatrix, Max, expand
 
 from derive.derivations.no_flux import conormal
 from derive.fast_algebra import factor
@@ -26,7 +26,7 @@ def collision(dimer: System) -> tuple[Step, ...]:
     direction = (conormal(D, n) / n.dot(conormal(D, n))).applyfunc(factor)
     known = dict(zip(r, direction, strict=True))
     after = gap + factor(expand(level(trial + r * Delta_L) - level(trial)))
-    (needed,) = solve(after.subs(known), Delta_L)
+    needed = -gap / factor(after.subs(known).diff(Delta_L))  # The gap is linear in ΔL.
 
     steps = Steps("The collision rule")
     steps.add(

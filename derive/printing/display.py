@@ -41,7 +41,7 @@ def result_display(formula: Formula, system: System) -> str:
     rows = break_lines(equations, tex, SCREEN)
     if formula.conditions:
         rows.append(r"&\text{for}\ " + r",\ ".join(map(tex, formula.conditions)))
-    return aligned(rows)
+    return align_rows(rows)
 
 
 def definitions(formula: Formula) -> list[Equation]:
@@ -58,6 +58,6 @@ def shown_conditions(formula: Formula, system: System) -> list[Boolean]:
     return [*shared, *formula.conditions]
 
 
-def aligned(rows: Sequence[str]) -> str:
+def align_rows(rows: Sequence[str]) -> str:
     """Rows as one `aligned` environment."""
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"

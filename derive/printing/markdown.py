@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from derive.model.system import System
 from derive.printing.appendix import Answer, lay_out
-from derive.printing.display import SCREEN, aligned
+from derive.printing.display import SCREEN, align_rows
 from derive.printing.notation import Notation
 from derive.printing.sections import Paragraph
 
@@ -20,5 +20,5 @@ def derivation_markdown(
             parts.append(passage.sentence)
             if passage.rows:
                 label = rf"\qquad\text{{({', '.join(passage.numbers)})}}"
-                parts.append(f"$$\n{aligned(passage.rows)}\n{label}\n$$")
+                parts.append(f"$$\n{align_rows(passage.rows)}\n{label}\n$$")
     return "\n\n".join(parts) + "\n"

@@ -19,7 +19,7 @@ def ambiguities(tree: Tree, dialect: Dialect) -> Iterator[tuple[Node, str]]:
             yield sign, _ARGUMENT
         if base.data == "name" and _is_zero(exponent):
             yield sign, "^0 is ambiguous: as a power it gives 1. For a name, use _0"
-        inner = _unsigned(exponent)
+        inner = _strip_signs(exponent)
         if inner.data == "power" and ".^" in (sign, inner.children[1]):
             yield sign, "a.^b.^c is ambiguous. Write (a.^b).^c or a.^(b.^c)"
     if tree.data == "term":
@@ -59,7 +59,7 @@ def _in_product(parts: list[Node], dialect: Dialect) -> Iterator[tuple[Node, str
         if _lacks_brackets(left) and right.data not in ("call", "differential"):
             yield right, _ARGUMENT
         is_numeric = right.data == "fraction" and all(map(_is_whole, right.children[1:]))
-        if is_numeric and _is_whole(_unsigned(left)):
+        if is_numeric and _is_whole(_strip_signs(left)):
             yield right, r"a whole number before a fraction is ambiguous. Write + or \cdot"
 
 
@@ -67,36 +67,38 @@ def _is_slash(node: Node | None) -> bool:
     return isinstance(node, Token) and node.type == "SLASH"
 
 
-def _unsigned(node: Tree) -> Tree:
-    while node.data == "signed":
+def _strip_signs(node: Tree) -> Tree:
+    while node.data == "with_sign":
         node = node.children[-1]
     return node
 
 
-def _ungrouped(node: Tree) -> Tree:
+def _strip_brackets(node: Tree) -> Tree:
     while node.data == "group":
         node = node.children[1]
     return node
 
 
 def _is_call(node: Tree) -> bool:
-    return bool(_unsigned(node).data == "call")
+    return bool(_strip_signs(node).data == "call")
 
 
 def _is_whole(node: Tree) -> bool:
     return (
         first_token(node) != "("
-        and _ungrouped(node).data == "number"
-        and (first_token(_ungrouped(node)).isdigit())
+        and _strip_brackets(node).data == "number"
+        and (first_token(_strip_brackets(node)).isdigit())
     )
 
 
 def _is_zero(exponent: Tree) -> bool:
     """x^0 and x^{(0)} are a starting value in a manuscript."""
-    return _ungrouped(exponent).data == "number" and first_token(_ungrouped(exponent)) == "0"
+    return (
+        _strip_brackets(exponent).data == "number" and first_token(_strip_brackets(exponent)) == "0"
+    )
 
 
 def _lacks_brackets(node: Tree) -> bool:
-    node = _unsigned(node)
+    node = _strip_signs(node)
     is_plain_root = node.data == "root" and node.children[0] == "√"
     return (node.data == "call" or is_plain_root) and node.children[-1].data != "group"

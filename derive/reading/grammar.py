@@ -29,7 +29,7 @@ _GRAMMAR = """
 ?over: sum (OVER sum)?
 ?sum: term ((PLUS | MINUS) term)*
 ?term: factor ((TIMES | SLASH) factor | power)*
-?factor: power | (PLUS | MINUS) factor -> signed
+?factor: power | (PLUS | MINUS) factor -> with_sign
 ?power: atom (POWER factor)?
 ?atom: argument
      | BEGIN row (ROW row)* END -> table
@@ -37,7 +37,7 @@ _GRAMMAR = """
      | DIFFERENTIAL NAME -> differential
 ?argument: simple
      | FUNCTION (POWER simple)? argument -> call
-     | INDEXED simple (POWER simple)? simple -> indexed
+     | INDEXED simple (POWER simple)? simple -> indexed_function
      | FRAC argument argument -> fraction
      | ROOT argument -> root
      | INDEXED_ROOT simple argument -> indexed_root
@@ -171,10 +171,10 @@ class Builder:
         return self.fraction(sign, top, bottom)
 
     def sum(self, first: Built, *rest: Built) -> sp.Expr:
-        terms = [as_value(first), *map(self.signed, rest[::2], rest[1::2])]
+        terms = [as_value(first), *map(self.with_sign, rest[::2], rest[1::2])]
         return _combine(sp.Add, terms)
 
-    def signed(self, sign: Built, value: Built) -> sp.Expr:
+    def with_sign(self, sign: Built, value: Built) -> sp.Expr:
         is_minus = isinstance(sign, Token) and sign.type == "MINUS"
         return -as_value(value) if is_minus else as_value(value)
 
@@ -214,7 +214,7 @@ class Builder:
             raise InputError("a root cannot have the index 0")
         return self.power(value, sign, 1 / as_scalar(index))
 
-    def indexed(self, name: str, order: Built, *rest: Built) -> sp.Expr:
+    def indexed_function(self, name: str, order: Built, *rest: Built) -> sp.Expr:
         return self.call(name, *rest[:-1], [as_scalar(order), as_scalar(rest[-1])])
 
     def call(self, name: str, *rest: Built) -> sp.Expr:

@@ -143,7 +143,7 @@ class ArrayFunction:
         inputs = arguments
         if not self._stable:
             pairs = zip(self._arguments, arguments, strict=True)
-            inputs = [Approximate(value, self._rounding(x.name, value)) for x, value in pairs]
+            inputs = [Approximate(value, self._rounding_error(x.name, value)) for x, value in pairs]
         try:
             outcomes = module.kernel(*inputs)
         except ValueError as error:
@@ -167,7 +167,7 @@ class ArrayFunction:
             entries.append(value)
         return entries
 
-    def _rounding(self, name: str, value: np.ndarray) -> float:
+    def _rounding_error(self, name: str, value: np.ndarray) -> float:
         """A given double is taken as it is, but a problem's own value is known exactly."""
         is_own = value.ndim == 0 and value == self._defaults.get(name)
         return float(abs(self._own[name] - Rational(float(value)))) if is_own else 0.0

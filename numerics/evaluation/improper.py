@@ -133,11 +133,11 @@ class _Ray:
     def _integrate_in_logarithm(self, start: float, end: float, negligible: arb) -> acb:
         """The integral over a long stretch on which the integrand is like a power."""
 
-        def weighted(u: acb) -> acb:
+        def integrand_in_u(u: acb) -> acb:
             x = self.point(u.real)
             return self.f.function.value(acb(x)) * (x - self.origin) * arb.const_log2()
 
-        in_u = replace(self.f, function=BallFunction(weighted))
+        in_u = replace(self.f, function=BallFunction(integrand_in_u))
         return integrate_finite(in_u, arb(start), arb(end), negligible)
 
     def _peak_beyond(self, u: float, direction: int, negligible: arb) -> float | None:

@@ -18,9 +18,9 @@ from numerics.evaluation.scope import TIE_BITS, Scope
 
 def enclose_integral(scope: Scope, integral: Integral) -> acb:
     """Return a ball for a definite integral over a real range, to the scope's goal."""
-    if scope.guarded is not scope:
-        with arb_precision(scope.guarded.bits):
-            return scope.guarded.enclose(integral)
+    if scope.with_guard_bits is not scope:
+        with arb_precision(scope.with_guard_bits.bits):
+            return scope.with_guard_bits.enclose(integral)
     formula, x, lo, hi = _outermost(integral)
     if scope.bits >= TIE_BITS and scope.exact(hi - lo) == 0:
         return acb(0)

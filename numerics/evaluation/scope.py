@@ -125,7 +125,7 @@ class Scope:
         return compile_function(formula, x, constant, part)
 
     @cached_property
-    def guarded(self) -> Scope:
+    def with_guard_bits(self) -> Scope:
         """This scope with twice the bits that the goal needs, for the ends of an integral."""
         if self.bits >= (bits := 2 * self.goal + 80):
             return self

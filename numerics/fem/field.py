@@ -39,7 +39,7 @@ class Field:
         The points must lie in the domain, or just beyond a wall.
         """
         mesh = self.space.mesh
-        space = Space(mesh.opened(), self.space.degree)
+        space = Space(mesh.cut_at_period(), self.space.degree)
         cells, J = space.interior, self._current(self.space.interior)
         slope = np.einsum("cq,cqa,cqai->ci", cells.weight, J[..., ::-1] * [-1, 1], cells.gradient)
         load = np.bincount(space.dofs.ravel(), slope.ravel())

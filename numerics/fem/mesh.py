@@ -100,7 +100,7 @@ class Mesh:
                 z[on] = curve.project(z[on], (second - first)[on])
         return z
 
-    def opened(self) -> Mesh:
+    def cut_at_period(self) -> Mesh:
         """The same mesh with the two sides of its period apart."""
         return replace(self, is_periodic=False)
 

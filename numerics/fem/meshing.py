@@ -42,7 +42,7 @@ def build_mesh(reduction: Reduction, window: Window, observed: Sequence[Expr]) -
             "or there is too much fine detail. Use simulate."
         ) from None
     _check_boundary(mesh, reduction)
-    if reduction.repeats and not repeats_with_period(reduction, mesh, _stated(system)):
+    if reduction.repeats and not repeats_with_period(reduction, mesh, _periodic_formulas(system)):
         raise InputError(f"{system.name}: the problem does not repeat with its period.")
     return mesh
 
@@ -131,7 +131,7 @@ def _check_boundary(mesh: Mesh, reduction: Reduction) -> None:
             raise NotConverged(f"{reduction.system.name}: near {place}, {cause}.")
 
 
-def _stated(system: System) -> list[Expr]:
+def _periodic_formulas(system: System) -> list[Expr]:
     """What must repeat. Levels and pushes may have any size, so only the walls' sides count."""
     return [*system.drift, *system.diffusion, *map(sign, system.levels)]
 
@@ -148,7 +148,7 @@ def repeats_with_period(reduction: Reduction, mesh: Mesh, formulas: Sequence[Exp
 def winds_around(mesh: Mesh) -> bool:
     """Whether a periodic mesh leads from each cell of the period to the next."""
     piece = np.zeros(mesh.cell_facets.max() + 1, int)
-    piece[mesh.cell_facets] = mesh.opened().pieces()[:, None]
+    piece[mesh.cell_facets] = mesh.cut_at_period().pieces()[:, None]
     links = set(zip(*piece[mesh.twins].tolist(), strict=True))
     # Number the pieces by the cell of the period that they lie in. A loop makes that impossible.
     number = {piece[mesh.cell_facets[0, 0]]: 0}

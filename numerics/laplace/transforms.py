@@ -60,14 +60,14 @@ def transform_function(F: Expr, bits: int, library: Library = "arb") -> Transfor
         return _through_mpmath(F, bits)
 
     @cache
-    def compiled(working: int) -> Transform:
+    def compile_at_precision(working: int) -> Transform:
         return Scope({}, working).function(F, s).value
 
     def f(z: acb) -> acb:
         working = bits + 50
         while True:
             with arb_precision(working):
-                value = compiled(working)(z.mid())
+                value = compile_at_precision(working)(z.mid())
             if value.rel_accuracy_bits() >= bits or working > 8 * bits + 3000:
                 break
             working *= 2
@@ -123,7 +123,7 @@ def _mpmath_operation(ctx: MPContext, x: Expr) -> Callable[..., Number]:
     name = "power" if x.is_Pow else _MPMATH_NAMES.get(x.func.__name__, x.func.__name__)
     function = (lambda a, z: ctx.gammainc(a, 0, z)) if name == "lowergamma" else getattr(ctx, name)
 
-    def guarded(*arguments: Number) -> Number:
+    def call_within_limits(*arguments: Number) -> Number:
         # exp(exp(1e20)) would fill the memory in one step that no time limit can interrupt.
         if ctx.mag(arguments[-1]) > _MOST_BITS and name != "log":
             raise OverflowError
@@ -132,7 +132,7 @@ def _mpmath_operation(ctx: MPContext, x: Expr) -> Callable[..., Number]:
         except ValueError as error:  # At a pole, or where a series does not converge.
             raise NoConvergence from error
 
-    return guarded
+    return call_within_limits
 
 
 def _drop_tiny_imaginary_part(ctx: MPContext, z: Number) -> Number:

@@ -247,7 +247,7 @@ def _is_changing(job: SteadyJob, tally: Tally) -> ndarray:
     return evident[job.blocks["mean_change"]] | evident[job.blocks["spread_change"]]
 
 
-def _growing(job: SteadyJob, tally: Tally) -> dict[str, ndarray]:
+def _unbounded_entries(job: SteadyJob, tally: Tally) -> dict[str, ndarray]:
     """Which entries of the averages have no limit."""
     d, changing = job.model.d, _is_changing(job, tally)
     spreading, noise, systematic = _estimate(job, tally)["effective_diffusion"]
@@ -261,7 +261,7 @@ def _worst_statistical_error(job: SteadyJob, goal: float, tally: Tally) -> float
 
     Where the systematic error alone exceeds the goal, more paths are of no use beyond a point.
     """
-    estimates, growing, worst = _estimate(job, tally), _growing(job, tally), 0.0
+    estimates, growing, worst = _estimate(job, tally), _unbounded_entries(job, tally), 0.0
     for name in ("mean", "observed", "velocity", "effective_diffusion"):
         _, noise, systematic = estimates[name]
         share = np.sqrt(np.maximum(1 - (systematic / goal) ** 2, 0.25))
@@ -283,7 +283,7 @@ def _summarise(
             f"no steady state by t = {job.times[-1]:.3g}: {variables[changing.argmax()]} keeps "
             "changing slowly, as it does when paths rarely cross a barrier"
         )
-    growing, fields = _growing(job, tally), record_of(problem, job, tally, is_partial)
+    growing, fields = _unbounded_entries(job, tally), record_of(problem, job, tally, is_partial)
     free = growing["mean"]
     confined = {"velocity": ~free, "effective_diffusion": ~(free & free[:, None])}
     for name, (value, noise, systematic) in _estimate(job, tally).items():

@@ -38,7 +38,7 @@ def run_paths(problem: Problem, times: Iterable[float], paths: int, **options: A
         return simulate(problem, list(map(float, times)), paths, **{"bias": True, **options})
 
 
-def unbiased(run: Simulation, quantity: str) -> tuple[ndarray, ndarray]:
+def remove_bias(run: Simulation, quantity: str) -> tuple[ndarray, ndarray]:
     """An estimate less the step's bias, half of which counts as error: its order is asymptotic."""
 
     def of(estimates: Estimates) -> tuple[ndarray, ndarray]:

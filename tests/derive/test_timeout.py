@@ -1,3 +1,4 @@
+import gc
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -124,3 +125,14 @@ def test_settings_of_with_blocks_are_restored_wherever_the_signal_lands():
         run_with_timeout(0, switch, None)
     assert flint.ctx.prec == before
     assert sp.Add(1, 1) == 2
+
+
+def test_collecting_the_garbage_of_a_large_session_does_not_stop_a_short_job():
+    session = [[] for _ in range(2 * 10**6)]
+
+    def job():
+        gc.collect()
+        time.sleep(0.05)
+        return len(session)
+
+    assert run_with_timeout(0.02, job, "late") == len(session)

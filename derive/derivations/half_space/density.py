@@ -27,7 +27,7 @@ from derive.derivations.half_space import distance
 from derive.derivations.half_space.distance import rho
 from derive.derivations.half_space.frame import frame
 from derive.derivations.half_space.half_line import F_w, alpha, w, w_0
-from derive.derivations.half_space.in_time import decoupling, result_in_time, wall_density
+from derive.derivations.half_space.in_time import decoupling_step, result_in_time, wall_density
 from derive.derivations.half_space.weighted import joint_density, passage
 from derive.derivations.no_flux import conormal, current, fokker_planck
 from derive.fast_algebra import derivative, factor
@@ -74,7 +74,7 @@ def density(system: System) -> Result:
         "density",
         wall_density(system),
         (_P, value),
-        (*before, *decoupling(system, _TOPIC), *free, *after),
+        (*before, *decoupling_step(system, _TOPIC), *free, *after),
         initial=Piecewise((oo, And(*map(Eq, x, start))), (0, True)),
         definitions=(definitions if d > 1 else {}) | shorthands,
         support=w,

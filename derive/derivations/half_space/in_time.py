@@ -113,7 +113,7 @@ def covariance(system: System) -> Result:
         "covariance",
         local_time(system),
         (symbol, formula),
-        (*before, *decoupling(system, steps.topic), *steps),
+        (*before, *decoupling_step(system, steps.topic), *steps),
         initial=0 * growth,
         definitions=definitions,
         axes=2,
@@ -161,7 +161,7 @@ def result_in_time(
     return Result(name, before.problem, solution, (*before.steps, *steps))
 
 
-def decoupling(system: System, topic: str) -> Steps:
+def decoupling_step(system: System, topic: str) -> Steps:
     """The step that splits the position into a free Brownian motion and what the wall governs."""
     rotated, steps = frame(system), Steps(topic)
     D, n, r_0 = system.diffusion, rotated.n, rotated.conormal

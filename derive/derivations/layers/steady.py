@@ -67,7 +67,7 @@ class SteadyState:
     def average(self, f: Expr) -> Expr:
         """⟨f⟩, in closed form if all of it has one."""
 
-        def closed(signs: Signs) -> Expr:
+        def closed_form(signs: Signs) -> Expr:
             trial = self.with_signs(signs)
             u, constant, rest = trial.reduce(f)
             inside = closed_integral(rest * self.weight, *self.layer.ends, self.layer, signs)
@@ -75,7 +75,7 @@ class SteadyState:
 
         if not has_z(f):
             return f
-        if (found := attempt(closed, self.signs)) is not None:
+        if (found := attempt(closed_form, self.signs)) is not None:
             return found
         constant, varying = f.as_independent(z, as_Add=True)
         inside = unevaluated_integral(varying * self.weight, *self.layer.ends)
@@ -101,7 +101,9 @@ class SteadyState:
                     u, f = ratio, remainder
                     break
         for c in terms_of(u).values():
-            self.signs.require_nonzero(c.as_numer_denom()[1].as_independent(*self.named)[0])
+            self.signs.require_nonzero(
+                c.as_numer_denom()[1].as_independent(*self.shorthand_symbols)[0]
+            )
         return u, *f.as_independent(z, as_Add=True)
 
     def at_wall(self, f: Expr, wall: int) -> Expr:
@@ -131,20 +133,20 @@ class SteadyState:
         return constant * names[found]
 
     @property
-    def named(self) -> list[InternalSymbol]:
+    def shorthand_symbols(self) -> list[InternalSymbol]:
         return list(self.signs.shorthands)
 
     def arrange(self, constant: Expr) -> Expr:
         """A result as one would write it: a term for each function and each shorthand."""
-        if _RATE in self.named or self.norm == WALL_DENSITIES[0]:
+        if _RATE in self.shorthand_symbols or self.norm == WALL_DENSITIES[0]:
             constant = self._without_exponentials(constant)
-        special = (Function, Integral, *self.named)
+        special = (Function, Integral, *self.shorthand_symbols)
         by_term = sum_of(terms_of(constant, lambda x: x.has(*special)))
         return min(by_term, shorten(by_term), key=count_ops)
 
     def _without_exponentials(self, constant: Expr) -> Expr:
         """With a constant slope, p' = slope·p gives exp(slope·width) = 1 + slope/p_0."""
-        rate = {x: self.signs.shorthands[x] for x in self.named if x == _RATE}
+        rate = {x: self.signs.shorthands[x] for x in self.shorthand_symbols if x == _RATE}
         if self.norm == WALL_DENSITIES[0]:
             across, ratio = (
                 self.slope * (self.layer.upper - self.layer.lower),
@@ -195,13 +197,13 @@ def steady_state(layer: Layer, slope: Expr, signs: Signs) -> SteadyState:
     norm = rate / Add(
         *(shorten(rate * c) * k for k, c in terms_of(total, lambda x: x.has(exp)).items())
     )
-    if (flat := vanishing(slope, signs)) is not None:
+    if (flat := zero_slope_condition(slope, signs)) is not None:
         norm = Piecewise((1 / (layer.upper - layer.lower), flat), (norm, True))
     signs.shorthands[WALL_DENSITIES[0]] = norm
     return SteadyState(layer, slope, weight, WALL_DENSITIES[0], signs)
 
 
-def vanishing(slope: Expr, signs: Signs) -> Eq | None:
+def zero_slope_condition(slope: Expr, signs: Signs) -> Eq | None:
     """The condition that a slab's constant slope is zero, if values can make it so."""
     if slope not in signs.nonzero or not slope.free_symbols:
         return None

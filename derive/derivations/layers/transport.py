@@ -25,7 +25,12 @@ from derive.derivations.layers.existence import state_for_diffusion, state_for_v
 from derive.derivations.layers.frame import layer_of, z
 from derive.derivations.layers.integrals import attempt, integral
 from derive.derivations.layers.signs import Signs, factors
-from derive.derivations.layers.steady import SteadyState, signs_of, steady_state, vanishing
+from derive.derivations.layers.steady import (
+    SteadyState,
+    signs_of,
+    steady_state,
+    zero_slope_condition,
+)
 from derive.derivations.layers.terms import sum_of, terms_of
 from derive.derivations.no_flux import generator
 from derive.derivations.wedge.long_times import DIFFUSION, STEADY_DENSITY, VELOCITY
@@ -216,9 +221,9 @@ def _with_case_without_drift(
 ) -> Matrix:
     """In a slab, an entry that divides by the constant drift across gets a case for none."""
     general = value(state)
-    if (flat := vanishing(state.slope, state.signs)) is None:
+    if (flat := zero_slope_condition(state.slope, state.signs)) is None:
         return general
-    poles = {*factors([flat.lhs, -flat.lhs]), *state.named}
+    poles = {*factors([flat.lhs, -flat.lhs]), *state.shorthand_symbols}
 
     def is_singular(entry: Expr) -> bool:
         below = (x.base for x in entry.atoms(Pow) if x.exp.is_negative)

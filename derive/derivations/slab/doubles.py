@@ -187,14 +187,14 @@ def _late_parts(kernel: InternalSymbol) -> tuple[Expr, Expr]:
     return substitute(late.xreplace({modes: S.Zero}), mirror), substitute(modes.function, mirror)
 
 
-def _decaying(kernel: InternalSymbol) -> InternalSymbol:
+def _transient_symbol(kernel: InternalSymbol) -> InternalSymbol:
     return InternalSymbol(f"{kernel.name}_modes")
 
 
 @cache
 def _modes(kernel: InternalSymbol) -> _Assignments:
     mode = _late_parts(kernel)[1]
-    return {_decaying(kernel): Add(*(mode.xreplace({n: S(j + 1)}) for j in range(_MODES)))}
+    return {_transient_symbol(kernel): Add(*(mode.xreplace({n: S(j + 1)}) for j in range(_MODES)))}
 
 
 @cache
@@ -202,14 +202,16 @@ def _late(symbol: InternalSymbol, moment: Expr) -> _Assignments:
     """A polynomial in the kernels, as its lasting part plus what their modes add to that."""
     kernels = sorted(moment.free_symbols & KERNELS.keys(), key=str)
     lasting = {kernel: InternalSymbol(f"{kernel.name}_lasting") for kernel in kernels}
-    shifted = moment.xreplace({kernel: k + _decaying(kernel) for kernel, k in lasting.items()})
+    shifted = moment.xreplace(
+        {kernel: k + _transient_symbol(kernel) for kernel, k in lasting.items()}
+    )
     modes = expand(shifted - moment.xreplace(lasting))
-    assignments = {k: _lasting(kernel) for kernel, k in lasting.items() if modes.has(k)}
-    return assignments | {symbol: _lasting(moment) + modes}
+    assignments = {k: _long_time_part(kernel) for kernel, k in lasting.items() if modes.has(k)}
+    return assignments | {symbol: _long_time_part(moment) + modes}
 
 
 @cache
-def _lasting(moment: Expr) -> Expr:
+def _long_time_part(moment: Expr) -> Expr:
     """What is left of a polynomial in the kernels once the modes have died out."""
     value = moment.xreplace({k: _late_parts(k)[0] for k in moment.free_symbols & KERNELS.keys()})
     scaled = value.xreplace({F_w: x * alpha / h, w_0: y * h, t: tau * h**2 / alpha})
@@ -246,14 +248,14 @@ def _series(above: Expr, below: Expr, q: Dummy, E: Dummy) -> Expr:
     series, x_, y_ = ring([x, y], QQ)
     length = _ORDER_X + 1 + Poly(below, x).degree() + Poly(below, q).degree()
 
-    def expanded(polynomial: Expr) -> Expr:
+    def taylor_series(polynomial: Expr) -> Expr:
         total = series.zero
         for (i, j, a, b), k in Poly(polynomial.subs({h: 1, alpha: 1}), x, y, q, E).terms():
             decay = rs_exp(-(a + b * y_) * x_, x_, length) if a or b else series.one
             total += QQ(k.p, k.q) * x_**i * y_**j * decay
         return rs_trunc(total, x_, length)
 
-    top, bottom = expanded(above), expanded(below)
+    top, bottom = taylor_series(above), taylor_series(below)
     pole = x_ ** bottom.tail_degree(x_)
     inverse = rs_series_inversion(bottom.exquo(pole), x_, _ORDER_X + 1)
     return units * horner(rs_mul(top.exquo(pole), inverse, x_, _ORDER_X + 1).as_expr(), x, y)

@@ -86,7 +86,7 @@ def _integral(transform: Transform) -> Transform:
     return Transform(in_root(transform.numerator / s), transform.order)
 
 
-def _pushing() -> Transform:
+def _push_rate() -> Transform:
     """The transform of the rate at which the first wall's local time grows."""
     return Transform(alpha * _wall_transform().numerator)
 
@@ -97,12 +97,12 @@ def transform_of(kernel: InternalSymbol) -> Transform:
     if kernel in c:
         return _wall_transform()
     if kernel in L:
-        return _integral(_pushing())
+        return _integral(_push_rate())
     if kernel in M:
         return _integral(transform_of(L[0]))
-    first = _pushing().numerator
+    first = _push_rate().numerator
     afresh = first if kernel in C_same else substitute(first, MIRROR)
-    return _integral(_pushing() * Transform(afresh.subs(w_0, 0)))
+    return _integral(_push_rate() * Transform(afresh.subs(w_0, 0)))
 
 
 @cache

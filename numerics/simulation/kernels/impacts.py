@@ -11,7 +11,7 @@ from typing import NamedTuple
 from numpy import ndarray, uint32
 
 from numerics.simulation.kernels.compiling import inline, routine
-from numerics.simulation.kernels.interpreter import execute, padded
+from numerics.simulation.kernels.interpreter import execute, round_up_to_vectors
 
 # The columns of a wall's row of outputs. Its gradient and then its push follow them.
 LEVEL, SCREEN, CLEAR, BEND, ALPHA, GRADIENT = range(6)
@@ -61,17 +61,17 @@ def find_impacts(count: int, shape: Shape, search: Search) -> None:
     trial, inside, outside, stride = (
         search.shares[TRIAL], search.shares[INSIDE], search.shares[OUTSIDE], search.shares[STRIDE]
     )  # fmt: skip
-    for a in range(padded(count)):
+    for a in range(round_up_to_vectors(count)):
         trial[a], inside[a], outside[a], stride[a] = 1.0, 0.0, inf, 1.0
     for i in range(d):
-        for a in range(padded(count)):
+        for a in range(round_up_to_vectors(count)):
             ray[i, a] = registers[i, a] - origin[i, a]
     execute(shape.bend, registers, count)
     for iteration in range(MOST_TRIALS):
         execute(shape.surface, registers, count)
         if not shape.convex:
             for i in range(d):
-                for a in range(padded(count)):
+                for a in range(round_up_to_vectors(count)):
                     registers[d + i, a] = origin[i, a] + inside[a] * ray[i, a]
             execute(shape.clear, registers, count)
         _estimate_crossings(count, shape.outputs, search)
@@ -82,7 +82,7 @@ def find_impacts(count: int, shape: Shape, search: Search) -> None:
         if not searching:
             return
         for i in range(d):
-            for a in range(padded(count)):
+            for a in range(round_up_to_vectors(count)):
                 registers[i, a] = origin[i, a] + trial[a] * ray[i, a]
     for a in range(count):
         if outside[a] >= 0:
@@ -98,10 +98,10 @@ def _estimate_crossings(count: int, outputs: ndarray, search: Search) -> None:
         phi, root = search.registers[outputs[j, LEVEL]], search.roots[j]
         for i in range(len(search.ray)):
             gradient, ray = search.registers[outputs[j, GRADIENT + i]], search.ray[i]
-            for a in range(padded(count)):
+            for a in range(round_up_to_vectors(count)):
                 root[a] = gradient[a] * ray[a] + (root[a] if i else 0.0)
         bend = search.registers[outputs[j, BEND]]
-        for a in range(padded(count)):
+        for a in range(round_up_to_vectors(count)):
             slope = root[a]
             fall = sqrt(slope * slope - 4 * bend[a] * phi[a]) - slope
             root[a] = trial[a] + 2 * phi[a] / fall if (fall > 0) & (fall < inf) else nan

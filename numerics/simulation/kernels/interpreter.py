@@ -25,7 +25,7 @@ class Tape(NamedTuple):
 
 
 @inline
-def padded(lanes: int) -> int:
+def round_up_to_vectors(lanes: int) -> int:
     """Round up to whole vectors, which cost less than a remainder does."""
     return (lanes + 31) // 32 * 32
 
@@ -33,7 +33,7 @@ def padded(lanes: int) -> int:
 @kernel
 def execute(instructions: ndarray, registers: ndarray, lanes: int) -> None:
     """Run the instructions on the first lanes of the registers."""
-    n = padded(lanes)
+    n = round_up_to_vectors(lanes)
     for i in range(len(instructions)):
         operation, out = instructions[i, 0], registers[instructions[i, 1]]
         a, b = registers[instructions[i, 2]], registers[instructions[i, 3]]

@@ -51,7 +51,7 @@ class Judge:
             uses = self.uses[x.definition] if x.definition else set()
             if x.definition and "theirs" in uses and "ours" not in uses:
                 reason = "It is not our shorthand of that name, but later equations hold with it"
-                parts[x.position] = [x.unchecked(reason)]
+                parts[x.position] = [x.leave_unchecked(reason)]
             elif uses == {"neither"} and (part := parts[x.position][0]).verdict == "fail":
                 caveat = "It may be the author's own shorthand, as ours mends no later equation."
                 detail = f"{part.detail} {caveat}"
@@ -63,9 +63,11 @@ class Judge:
             return [self.judge_definition(x, x.definition)]
         if not x.quantities:
             if x.relation.result:
-                return [x.unchecked("A comment asks that it is not checked")]
+                return [x.leave_unchecked("A comment asks that it is not checked")]
             has_sign = x.relation.signs
-            return [x.unchecked("Its left side is no result" if has_sign else "It is no equation")]
+            return [
+                x.leave_unchecked("Its left side is no result" if has_sign else "It is no equation")
+            ]
         others = [n for n in range(len(x.relation.sides)) if n != x.subject] or [0]
         return [self.judge_side(x, n, is_chained=n != others[0]) for n in others]
 
@@ -74,11 +76,11 @@ class Judge:
         try:
             reading = shorthands.reading_of(definition)
             if shorthands.known(name) is None:
-                return x.unchecked(f"It defines {name}, which is no shorthand of ours")
+                return x.leave_unchecked(f"It defines {name}, which is no shorthand of ours")
             compare = partial(shorthands.compare_with_ours, name)
             return self.verdict(x, name, reading, compare, self.terms_of(x))
         except InputError as error:
-            return x.unchecked(f"It defines {name}, but cannot be checked: {error}")
+            return x.leave_unchecked(f"It defines {name}, but cannot be checked: {error}")
 
     def judge_side(self, x: Statement, n: int, is_chained: bool) -> PartCheck:
         """Compare one side of a relation with each form that its subject may have."""
@@ -91,7 +93,7 @@ class Judge:
                 raise InputError("a proportionality has no value.")
             meant, fallbacks = self.forms_of(x, n, limit, bool(rough))
         except InputError as error:
-            return x.unchecked(f"It names {name}, but cannot be checked: {error}", name)
+            return x.leave_unchecked(f"It names {name}, but cannot be checked: {error}", name)
 
         outcomes: dict[str | None, PartCheck] = {}
         reasons, tried = [], set()
@@ -115,7 +117,7 @@ class Judge:
                 return outcome
             outcomes |= {form.time: outcome} if form in meant else {}
         reason = reasons[0] if reasons else "that limit of it is not derived"
-        unchecked = x.unchecked(f"It states {name}, but cannot be checked: {reason}", name)
+        unchecked = x.leave_unchecked(f"It states {name}, but cannot be checked: {reason}", name)
         return next(iter(outcomes.values()), unchecked)
 
     def forms_of(

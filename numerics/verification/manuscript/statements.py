@@ -34,7 +34,7 @@ class Statement:
         text = " ".join(self.relation.sides[self.subject].split())
         return text if len(text) <= 60 else text[:57] + "..."
 
-    def unchecked(self, reason: str, result: str | None = None) -> PartCheck:
+    def leave_unchecked(self, reason: str, result: str | None = None) -> PartCheck:
         sentence = " ".join(reason.split()).partition(" The symbols are ")[0]
         return PartCheck(self.left, result, "unchecked", sentence.rstrip(".?") + ".")
 

@@ -68,7 +68,7 @@ class Limits(Algebra):
         if large.top.is_zero():
             return self._near(super().erfc(constant), small)
         # For z > 0, erfc(z) = 2 - erfc(-z) lies between 0 and exp(-z²).
-        tail = self.product(self.exp(self.negative(self.power(z, 2))), self._bounded())
+        tail = self.product(self.exp(self.negative(self.power(z, 2))), self._bounded_unknown())
         return tail if self.sign_of(large) > 0 else self.sum([self.number(2), self.negative(tail)])
 
     def atom(self, x: Expr) -> Quotient:
@@ -80,7 +80,7 @@ class Limits(Algebra):
         if any(variables_in(*x) & self._changing for x in arguments):
             raise Unprovable
 
-    def _bounded(self) -> Quotient:
+    def _bounded_unknown(self) -> Quotient:
         self._changing.add(index := self.new_variable(Dummy))
         return self.variable(index)
 
@@ -88,7 +88,9 @@ class Limits(Algebra):
         """A smooth function's `value`, once its argument has moved by a small `change`."""
         if change.top.is_zero():
             return value
-        return self.sum([value, self.product(self.variable(self._epsilon), self._bounded())])
+        return self.sum(
+            [value, self.product(self.variable(self._epsilon), self._bounded_unknown())]
+        )
 
     def _laurent(self, x: Quotient) -> list[Quotient]:
         """The parts with negative powers of ε, with none, and with positive powers."""

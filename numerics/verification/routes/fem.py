@@ -58,7 +58,9 @@ def _steady_checks(problem: Problem, system: System, names: list[str]) -> Iterat
 
     gaps = system.levels if "gap_rates" in names else ()
     try:
-        answer = _converged(solve_steady(system, gaps, DIGITS[reduce_problem(system).dimension]))
+        answer = _require_convergence(
+            solve_steady(system, gaps, DIGITS[reduce_problem(system).dimension])
+        )
     except NoSteadyState:
         if "steady_density" in names:
             yield Check("steady_density", "fem", "inconclusive", "no steady state was found")
@@ -81,7 +83,9 @@ def _checks_in_time(problem: Problem, system: System, names: list[str]) -> Itera
     from numerics.fem.transient import solve_in_time
 
     times = _time_at_walls(system) * np.array([1, 4])
-    answer = _converged(solve_in_time(system, [], times, DIGITS[reduce_problem(system).dimension]))
+    answer = _require_convergence(
+        solve_in_time(system, [], times, DIGITS[reduce_problem(system).dimension])
+    )
     for name in names:
         claimed = np.array(evaluate(problem.result(name), t=times.tolist()), float)
         yield _compare(name, f"t = {times[0]:g} and {times[1]:g}", claimed, answer, name)
@@ -92,7 +96,7 @@ def _simulator_check(problem: Problem, system: System, paths: int, rng: Generato
     from numerics.simulation.run import simulate
 
     time = _time_at_walls(system)
-    answer = _converged(solve_in_time(system, [], np.array([time]), 3))
+    answer = _require_convergence(solve_in_time(system, [], np.array([time]), 3))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The step dt", UserWarning)  # Its bias is taken off.
         run, columns = simulate(problem, [time], paths, bias=True, rng=rng), []
@@ -146,7 +150,7 @@ def _time_at_walls(system: System) -> float:
     return float(f"{length / (8 / length + speed):.0e}")
 
 
-def _converged(answer: Answer) -> Answer:
+def _require_convergence(answer: Answer) -> Answer:
     if not answer.converged:
         raise NotConverged(answer.obstacle)
     return answer

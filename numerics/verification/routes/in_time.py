@@ -26,8 +26,8 @@ from numerics.verification.runs import (
     Measurement,
     changed_values,
     in_each_regime,
+    remove_bias,
     run_paths,
-    unbiased,
     value_for,
 )
 from numerics.verification.scales import across, doubles, time_scale
@@ -62,26 +62,28 @@ def _measure(
     histogram = None if edges is None else {"L": edges}
     run = run_paths(variant, times, paths, rng=rng, keep=keep, histogram=histogram)
 
-    def expected(name: str) -> ndarray:
+    def formula_values(name: str) -> ndarray:
         return value_for(problem.result(name), variant, t=times)
 
-    covariance, error = unbiased(run, "covariance")
-    found = {"mean": unbiased(run, "mean"), "covariance": (covariance, error)}
+    covariance, error = remove_bias(run, "covariance")
+    found = {"mean": remove_bias(run, "mean"), "covariance": (covariance, error)}
     if is_dimer(problem):
         found |= {"cm_mean": mean_along(run, CENTRE), "gap_mean": mean_along(run, GAP)}
         found["cm_variance"] = (covariance @ CENTRE @ CENTRE, error @ CENTRE @ CENTRE)
     yield from (
-        (name, *estimates, expected(name)) for name, estimates in found.items() if name in names
+        (name, *estimates, formula_values(name))
+        for name, estimates in found.items()
+        if name in names
     )
     if "local_time" in names:
-        often, (pushes, errors) = is_hit_often(run), unbiased(run, "local_time")
-        formula = expected("local_time").reshape(pushes.shape)
+        often, (pushes, errors) = is_hit_often(run), remove_bias(run, "local_time")
+        formula = formula_values("local_time").reshape(pushes.shape)
         yield "local_time", pushes[often], errors[often], formula[often]
     if keep:
         yield "density", *_cell_volumes(problem, variant, run)
     if edges is not None:
         assert run.histogram is not None
-        yield "survival", *_shares(run.histogram[:, 0], run.paths), expected("survival")
+        yield "survival", *_shares(run.histogram[:, 0], run.paths), formula_values("survival")
         masses = _local_time_masses(problem, variant, edges[1:], times[_SHOWN])
         yield "local_time_density", *_shares(run.histogram[_SHOWN, 1:], run.paths), masses
 

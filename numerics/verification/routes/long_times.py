@@ -19,9 +19,9 @@ from numerics.verification.routes.route import Route, Skipped
 from numerics.verification.runs import (
     Measurement,
     in_each_regime,
+    remove_bias,
     run_paths,
     slope,
-    unbiased,
     value_for,
 )
 from numerics.verification.scales import Gaps, doubles, gaps_of
@@ -47,11 +47,11 @@ def _measure(
     problem: Problem, paths: int, rng: Generator, variant: Problem
 ) -> Iterator[Measurement]:
     run, regime, names = late_run(variant, paths, rng), _regime(variant), problem.results
-    spreading = slope(run, *(x / 2 for x in unbiased(run, "covariance")))
+    spreading = slope(run, *(x / 2 for x in remove_bias(run, "covariance")))
     found = {"effective_diffusion": spreading}
     # A gap without drift grows as √t, which no run can tell from a small velocity.
     if not regime.marginal:
-        found["velocity"] = slope(run, *unbiased(run, "mean"))
+        found["velocity"] = slope(run, *remove_bias(run, "mean"))
     if is_dimer(problem):
         found["cm_diffusion"] = (CENTRE @ spreading[0] @ CENTRE, CENTRE @ spreading[1] @ CENTRE)
         if not regime.marginal:
@@ -59,7 +59,7 @@ def _measure(
     for name in (name for name in found if name in names):
         yield name, *found[name], value_for(problem.result(name), variant)
     if regime.closed and "gap_rates" in names:
-        gaps, errors = (x[1, regime.closed] for x in unbiased(run, "observed"))
+        gaps, errors = (x[1, regime.closed] for x in remove_bias(run, "observed"))
         with np.errstate(divide="ignore"):
             yield (
                 "gap_rates",

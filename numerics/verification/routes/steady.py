@@ -54,7 +54,7 @@ def _compare_results(problem: Problem, paths: int, rng: Generator) -> Iterator[C
     if bumps:
         what = f"weights across the layer, on {what}"
         yield compare_estimates(
-            "steady_density", what, run.observed, run.observed_error, bumps.expected()
+            "steady_density", what, run.observed, run.observed_error, bumps.exact_means()
         )
 
 
@@ -84,7 +84,7 @@ class _Bumps:
             for middle, radius in zip(self._middles, self._radii, strict=True)
         ]
 
-    def expected(self) -> ndarray:
+    def exact_means(self) -> ndarray:
         """The mean of each weight under the result `steady_density`, by Gauss's quadrature."""
         from numerics.evaluation.double import to_function
 
