@@ -59,10 +59,13 @@ def _is_plain_symbol(word: Word, bracket: Bracket | None, dialect: Dialect) -> b
 
 
 def _may_be_a_factor(word: Word, bracket: Bracket | None, dialect: Dialect) -> bool:
-    """Whether a letter that looks like a function also makes sense as a factor of its bracket."""
+    """Whether a name that looks like a function also makes sense as a factor of its bracket."""
     is_letter = is_like_a_symbol(word) and (len(word.stem) == 1 or not word.is_bare)
-    if not (bracket and is_letter) or word.marks or "," in bracket.outline:
+    if not bracket or word.marks or "," in bracket.outline:
         return False
+    if not is_letter:  # An upright word, as in \mathrm{Pe}(1 - y^2).
+        is_upright = word.font and not word.font.startswith(("operatorname", "mathop"))
+        return bool(is_upright and bracket.holds_a_sum and not conventional_function(word.stem))
     try:
         return bool(function_of(word, bracket, dialect)) and bracket.holds_a_sum
     except InputError:

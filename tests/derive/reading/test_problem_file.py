@@ -161,7 +161,12 @@ def test_a_name_that_a_file_declares_or_uses_stays_a_factor(load, drift, rest):
 
 @pytest.mark.parametrize(
     ("drift", "product"),
-    [(r"\Gamma(1 + x)", "Gamma*(x + 1)"), ("E_1(1 - x)", "E_1*(1 - x)"), ("k(x)", "k*x")],
+    [
+        (r"\Gamma(1 + x)", "Gamma*(x + 1)"),
+        ("E_1(1 - x)", "E_1*(1 - x)"),
+        ("k(x)", "k*x"),
+        (r"\mathrm{Pe}(1 - x)", "Pe*(1 - x)"),
+    ],
 )
 def test_a_factor_without_a_value_keeps_its_meaning_and_brings_a_warning(drift, product):
     with pytest.warns(UserWarning, match="is read as the product"):
