@@ -190,22 +190,16 @@ def _test_of(condition: Boolean, system: System, ties: Ties) -> Boolean:
 def _safe_comparisons(exact: Formula, rewritten: Formula, ties: Ties) -> dict[Boolean, Boolean]:
     """A replacement for each comparison that chooses between the formula's own cases."""
 
-    def with_its_shorthands(formula: Formula) -> Tuple:
+    def parts_of(formula: Formula) -> Tuple:
         value = Tuple(*entries(formula.value))
         return Tuple(value, *shorthands_in(value, formula.shorthands).values())
 
-    bound = {
-        x for integral in with_its_shorthands(exact).atoms(Integral) for x in integral.variables
-    }
-    own = with_its_shorthands(exact).atoms(Relational) & with_its_shorthands(rewritten).atoms(
-        Relational
-    )
+    bound = {x for integral in parts_of(exact).atoms(Integral) for x in integral.variables}
+    own = parts_of(exact).atoms(Relational) & parts_of(rewritten).atoms(Relational)
     special = Tuple(*(part for case in exact.special_cases for part in case)).atoms(Relational)
     comparisons = sorted((x for x in own | special if not x.has(*bound)), key=str)
     safe = {x: ties.comparison(x) for x in comparisons}
-    ties.warn_of_jumps(
-        cases for cases in with_its_shorthands(exact).atoms(Piecewise) if cases.has(*own)
-    )
+    ties.warn_of_jumps(cases for cases in parts_of(exact).atoms(Piecewise) if cases.has(*own))
     return {x: test for x, test in safe.items() if test != x}
 
 

@@ -93,9 +93,8 @@ def _is_whole(node: Tree) -> bool:
 
 def _is_zero(exponent: Tree) -> bool:
     """x^0 and x^{(0)} are a starting value in a manuscript."""
-    return (
-        _strip_brackets(exponent).data == "number" and first_token(_strip_brackets(exponent)) == "0"
-    )
+    inner = _strip_brackets(exponent)
+    return inner.data == "number" and first_token(inner) == "0"
 
 
 def _lacks_brackets(node: Tree) -> bool:
