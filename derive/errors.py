@@ -19,6 +19,10 @@ class NoSuchResult(InputError, AttributeError):
     """A result that the problem lacks. As results are attributes, `hasattr` says False."""
 
 
+class UndefinedFormula(InputError):
+    """A formula that can be read, but has no value, as one that divides by zero."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to `name`, after a space; or nothing."""
     spelled = {option.lower(): option for option in known}

@@ -10,7 +10,7 @@ import sympy as sp
 from lark import Lark, Token, Tree
 from sympy.logic.boolalg import Boolean
 
-from derive.errors import InputError
+from derive.errors import InputError, UndefinedFormula
 from derive.reading import limits
 from derive.reading.ambiguity import Node, ambiguities, first_token
 from derive.reading.dialect import Dialect
@@ -105,9 +105,11 @@ class Builder:
             if isinstance(built, sp.Expr) and not built.is_Matrix:
                 limits.check_outcome(built)
                 if is_infinite(built):
-                    raise InputError("this is infinite or undefined, as a division by zero is")
+                    raise UndefinedFormula(
+                        "this is infinite or undefined, as a division by zero is"
+                    )
         except InputError as error:
-            raise self.error(tree, str(error)) from None
+            raise type(error)(*self.error(tree, str(error)).args) from None
         except (TypeError, ValueError, ArithmeticError, NotImplementedError) as error:
             raise self.error(tree, f"this has no meaning ({error})") from None
         return built

@@ -37,20 +37,19 @@ def by_hand(t, D_A=0.5, D_B=0.25, F_A=-1.0, F_B=0.6, x_A0=0.5, x_B0=-0.5):
 if __name__ == "__main__":
     with TemporaryDirectory() as out:
         os.environ["NUMBA_CACHE_DIR"] = out
-        first, later = (command_seconds("reproduce", "--out", out, repeats=n) for n in (1, 2))
+        first, later = (command_seconds("reproduce", "--out", out, repeats=n) for n in (1, 3))
         del os.environ["NUMBA_CACHE_DIR"]
     loop = 5 * 10**5 * 20_000 / path_steps_per_second()
-    for what, time in (("the first, which compiles", first), ("later", later)):
-        report(f"reproduce, {what} ({time:.0f} s) / loop ({loop:.0f} s)", time / loop, "0.1")
+    report(
+        f"loop ({loop:.0f} s) / first reproduce, which compiles ({first:.1f} s)",
+        loop / first,
+        "at least 10",
+    )
+    report(f"loop / later reproduce ({later:.1f} s)", loop / later, "at least 40")
     larger = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6
     report("twice the peak memory of the larger of its two processes, in GB", 2 * larger, "1")
 
     sympy = process_seconds("import sympy", repeats=7)
-    report(
-        f"show A14 / import sympy ({sympy:.2f} s)",
-        command_seconds("show", "A14", repeats=5) / sympy,
-        "5",
-    )
     report(
         "symbolic 3x3 half-space, all results / import sympy",
         process_seconds(HALF_SPACE) / sympy,

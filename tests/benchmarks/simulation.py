@@ -19,7 +19,6 @@ from numerics.simulation.kernels import LANES
 from numerics.simulation.kernels.memory import rows
 from numerics.simulation.kernels.streams import normals, seed_streams
 
-EXAMPLES = Path(__file__).parents[2] / "derive" / "examples"
 FIGURE_1 = [(0.5, 0.25), (0.013, 0.0075), (0.5, 0.5), (0.01, 0.013), (0.25, 0.5)]
 CORES = 2
 
@@ -103,7 +102,7 @@ def numpy_cavity(paths, steps, dt, f=2.0):
 def cavity():
     plain, ours = best_rates(
         (lambda: numpy_cavity(20_000, 2000, 0.001), 20_000 * 2000),
-        simulating(derive.load_problem(EXAMPLES / "cavity.toml"), 10**5, 2000, 0.001),
+        simulating(derive.load_problem("cavity"), 10**5, 2000, 0.001),
     )
     report("mirror on the cavity / the same scheme in NumPy", ours / plain, "at least 5")
 
@@ -132,7 +131,7 @@ def thin_walls():
 
 
 def start_up():
-    problems = {"dimer": ["--set", "D_A=0.3"], "cavity": ["--problem", EXAMPLES / "cavity.toml"]}
+    problems = {"dimer": ["--set", "D_A=0.3"], "cavity": ["--problem", "cavity"]}
     for name, options in problems.items():
         with TemporaryDirectory() as cache:
             os.environ["NUMBA_CACHE_DIR"] = cache

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from sympy import ImmutableMatrix, S
 from sympy.logic.boolalg import Boolean
 
-from derive.errors import InputError
+from derive.errors import InputError, UndefinedFormula
 from derive.problems.problem import Problem
 from derive.reading.manuscript.relations import ARROW
 from derive.symbols import t
@@ -80,6 +80,8 @@ class Judge:
             compare = partial(shorthands.compare_with_ours, name)
             return self.verdict(x, name, reading, compare, self.terms_of(x))
         except InputError as error:
+            if isinstance(error, UndefinedFormula) and shorthands.known(name) is not None:
+                return _fail_without_value(x, name, error)
             return x.leave_unchecked(f"It defines {name}, but cannot be checked: {error}")
 
     def judge_side(self, x: Statement, n: int, is_chained: bool) -> PartCheck:
@@ -110,6 +112,8 @@ class Judge:
                     terms = Terms(terms.conditions, [*terms.caveats, "it is an approximation"])
                 shown = name if form.result.name == "gap_rates" else form.result.name
                 outcome = self.verdict(x, shown, reading, form.compare, terms)
+            except UndefinedFormula as error:
+                return _fail_without_value(x, name, error)
             except InputError as error:
                 reasons += [str(error)] if form in meant else []
                 continue
@@ -196,6 +200,10 @@ class Judge:
             detail = f"Not failed, as {' and '.join(caveats)}. {detail}"
             return PartCheck(x.left, name, "inconclusive", detail, found)
         return PartCheck(x.left, name, VERDICTS[found.verdict], detail, found)
+
+
+def _fail_without_value(x: Statement, name: str, error: UndefinedFormula) -> PartCheck:
+    return PartCheck(x.left, name, "fail", f"It has no value: {error}")
 
 
 def _implies_limit(signs: Sequence[str], reading: Reading) -> bool:

@@ -164,7 +164,7 @@ class Shorthands:
             finally:
                 self._pending.pop()
         if isinstance(outcome := self._readings[definition], InputError):
-            raise InputError(str(outcome))
+            raise type(outcome)(*outcome.args)
         return outcome
 
     def _names(self, words: Vocabulary) -> tuple[dict[str, Expr], dict[str, str]]:

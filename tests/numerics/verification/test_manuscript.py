@@ -166,3 +166,11 @@ LINE = Problem("x", "D", "x > 0", "-g")
 def test_no_equation_stops_the_rest(check, text):
     report = check(rf"\[ r = 1 \] \[ {text} \] \[ r = 1 \]", (), LINE)
     assert verdicts(report)[0] == verdicts(report)[-1] == "pass"
+
+
+@pytest.mark.parametrize(
+    "equation", [r"\alpha = \frac{D_A D_B}{D_A - D_A}", r"v_B = \frac{D_A^2 - D_B^2}{2(D_B - D_B)}"]
+)
+def test_a_slip_that_divides_by_zero_fails(check, equation):
+    (found,) = check(f"$$ {equation} $$").equations
+    assert (found.verdict, "division by zero" in found.detail) == ("fail", True)

@@ -1,7 +1,9 @@
 from dataclasses import replace
+from io import StringIO
 
 import numpy as np
 import pytest
+from rich.console import Console
 from sympy import Eq, Gt, Piecewise, Rational, Symbol, symbols
 
 from derive import Dimer, InputError, Problem, Step, single_file
@@ -12,6 +14,7 @@ from numerics.simulation import model
 from numerics.verification.bias import OVERSHOOT, projected_gap
 from numerics.verification.routes import in_time, long_times, pushes, transforms
 from numerics.verification.symbolic import step_checks
+from numerics.verification.terminal import print_report
 from numerics.verification.verdicts import FALSE_ALARM, Check, compare_estimates
 from numerics.verification.verify import build_report, route_jobs
 
@@ -89,6 +92,20 @@ def test_the_papers_equations_do_not_apply_to_a_dimer_with_another_push():
     own, other = (route_jobs(x, 2000, 0) for x in (Dimer(), Dimer(push="normal")))
     assert "Checking the paper's equations" in own
     assert not any("paper" in subject or "findings" in subject for subject in other)
+
+
+@pytest.mark.parametrize(("width", "has_digits"), [(80, False), (120, True)])
+def test_a_terminal_gets_a_line_for_each_row_and_no_word_cut_short(width, has_digits):
+    names = ("symbolic", "numeric", "equations", "talbot", "fem", "monte-carlo")
+    checks = [Check("wall_density_laplace", route, "pass", "", digits=50) for route in names]
+    console = Console(file=StringIO(), width=width, force_terminal=True, color_system=None)
+    print_report(build_report(Dimer(), checks, 0, 0).rows, [], console)
+    head, _, row = console.file.getvalue().splitlines()
+    assert head.split() == list(names)
+    assert row.split() == [
+        "wall_density_laplace",
+        *("pass 50 digits" if has_digits else "pass").split() * 6,
+    ]
 
 
 def test_a_notebook_shows_a_users_text_as_text():
