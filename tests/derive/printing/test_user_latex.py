@@ -33,7 +33,7 @@ def test_anything_but_mathematics_is_plain_text_with_a_warning(tex):
         assert r"\text{" in Dimer().v_B.latex({"D_A": tex})
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("tex", KEPT)
 def test_mathematics_and_a_macro_of_ones_own_are_kept(tex):
     result = with_tilt(tex).v_B

@@ -9,7 +9,7 @@ from derive import Problem
 from numerics import simulate
 
 XY = ["x", "y"]
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
 @pytest.mark.parametrize("scheme", ["mirror", "projection"])

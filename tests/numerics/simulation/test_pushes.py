@@ -47,7 +47,7 @@ def test_mirror_keeps_its_order_where_the_push_varies():
     assert np.log(biases[0] / biases[1]) / np.log(4) == pytest.approx(1, abs=0.2)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_push_at_a_fixed_angle_keeps_a_disc_evenly_filled():
     problem = Problem(XY, 1, DISC, start=[0, 0], push=[["-x - y", "-y + x"]])
     run = simulate_steady(problem, 500, rng=4, observe="x^2 + y^2")

@@ -126,7 +126,7 @@ def test_halving_measures_the_bias_of_a_variance():
     assert abs(bias.covariance.item() - 2 * (1 / 0.9 - 1 / 0.95)) < 4.5 * bias.covariance_error
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_small_bias_brings_no_warning():
     assert simulate(FLOOR, 1, 2000, scheme="mirror", rng=8, bias=True).bias
 

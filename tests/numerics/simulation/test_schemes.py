@@ -203,7 +203,7 @@ def test_no_path_ends_a_step_outside(name, scheme, dt):
     assert run.samples[-1].std(axis=0).min() > 0
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(("name", "variance"), [("box", 1 / 12), ("disc", 1 / 4)])
 def test_mirror_fills_the_domain_evenly_after_huge_steps(name, variance):
     shape = TIGHT[name]

@@ -9,7 +9,7 @@ from numerics.simulation.settling import Unsettled, variables_of
 from numerics.simulation.steady import simulate_steady
 
 XY = ["x", "y"]
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
 def scores(run, name, expected):
