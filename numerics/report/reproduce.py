@@ -57,8 +57,8 @@ def reproduce(
 
 def _check_arguments(problem: Problem, scheme: str, paths: int, seed: int) -> None:
     """Refuse bad arguments before the long work, and before anything is written."""
+    from numerics.simulation.counts import read_integer, seed_of
     from numerics.simulation.model import build_model
-    from numerics.simulation.request import read_integer, seed_of
     from numerics.verification.verify import FEWEST_PATHS
 
     read_integer(paths, "paths", least=FEWEST_PATHS)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from math import prod
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from derive.problems.arguments import Scalar, Vector, check_count
 from derive.problems.problem import Problem
 from derive.reading.entries import as_list, read_scalar, substitute_by_name
 from numerics.simulation.chunks import Job
+from numerics.simulation.counts import Seed, seed_of
 from numerics.simulation.formulas import record_tape
 from numerics.simulation.kernels.interpreter import Tape
 from numerics.simulation.model import Model, build_model, floats
@@ -26,8 +26,6 @@ MOST_NUMBERS = 10**8  # In the sample paths, in the histogram, or in the estimat
 MOST_TIMES = 100_000
 MOST_OBSERVABLES = 1000
 MOST_AXES = 32
-
-Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
 
 
 def build_job(
@@ -114,28 +112,6 @@ def read_positive(value: Scalar, name: str) -> float:
     if not number.is_number or not 0 < float(number) < np.inf:
         raise InputError(f"{name} = {value} must be a number above 0.")
     return float(number)
-
-
-def read_integer(value: Scalar, name: str, least: int = 1) -> int:
-    """A whole number, which may be written as 1e5."""
-    number = read_scalar(value, name)
-    if not number.is_Integer or number < least:
-        raise InputError(f"{name} = {value} must be a whole number, {least} or more.")
-    if number > 10**18:
-        raise InputError(f"{name} = {value} is beyond the limit of 1e18.")
-    return int(number)
-
-
-def seed_of(rng: Seed) -> int:
-    """A whole number that repeats the run: `rng` itself, or one drawn from it."""
-    try:
-        generator = np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"The seed {rng!r} must be a whole number, 0 or more, or a NumPy generator."
-        ) from None
-    # Any reader of JSON keeps 53 bits.
-    return int(rng if isinstance(rng, Integral) else generator.integers(2**53))
 
 
 def _trial_step(model: Model, start: ndarray, span: float) -> float:

@@ -12,7 +12,8 @@ from derive.problems.arguments import Scalar, Vector
 from derive.problems.problem import Problem
 from numerics.simulation import advice
 from numerics.simulation.chunks import Job, Tally
-from numerics.simulation.request import Seed, build_job, read_integer, read_times
+from numerics.simulation.counts import Seed, read_integer
+from numerics.simulation.request import build_job, read_times
 from numerics.simulation.result import Simulation, summarise
 from numerics.simulation.sampling import PATHS, Progress, Sampling
 

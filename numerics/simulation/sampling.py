@@ -15,7 +15,8 @@ from derive.errors import InputError
 from derive.problems.arguments import Scalar
 from numerics.simulation import advice
 from numerics.simulation.chunks import Job, Tally
-from numerics.simulation.request import read_integer, read_positive
+from numerics.simulation.counts import read_integer
+from numerics.simulation.request import read_positive
 from numerics.simulation.result import Interrupted, Record
 from numerics.simulation.scheduling import capacity, tallies
 

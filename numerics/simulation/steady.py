@@ -15,16 +15,10 @@ from derive.problems.problem import Problem
 from derive.reading.entries import as_list
 from numerics.simulation.averages import BURN_IN, LAG, WINDOWS, SteadyJob
 from numerics.simulation.chunks import Tally
+from numerics.simulation.counts import Seed, read_integer, seed_of
 from numerics.simulation.formulas import evaluate_tape
 from numerics.simulation.model import Model
-from numerics.simulation.request import (
-    Seed,
-    model_and_start,
-    read_integer,
-    read_positive,
-    record_observables,
-    seed_of,
-)
+from numerics.simulation.request import model_and_start, read_positive, record_observables
 from numerics.simulation.result import Record, record_of
 from numerics.simulation.sampling import PATHS, Progress, Sampling
 from numerics.simulation.schemes import scheme_named

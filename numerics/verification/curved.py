@@ -22,11 +22,11 @@ from sympy import S
 from derive.calculus import real_gradient
 from derive.model.predicates import is_conormal
 from derive.problems.problem import Problem
+from numerics.simulation.counts import Seed, read_integer, seed_of
 from numerics.simulation.ensemble import Ensemble
 from numerics.simulation.formulas import evaluate_tape, record_tape
 from numerics.simulation.model import Model, build_model, floats
 from numerics.simulation.potential import has_potential
-from numerics.simulation.request import Seed, read_integer, seed_of
 from numerics.simulation.settling import PATHS, Settled, Unsettled, settle
 from numerics.verification.verdicts import Check, compare_estimates
 

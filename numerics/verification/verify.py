@@ -13,6 +13,7 @@ from derive.model.predicates import Predicate, first_unmet, has_values, meets
 from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from derive.reading.entries import as_list
+from numerics.simulation.counts import read_integer, seed_of
 from numerics.verification.background import Jobs, can_fork, share_jobs
 from numerics.verification.claims import claim_checks
 from numerics.verification.report import Report
@@ -109,8 +110,6 @@ def verify(
         raise InputError(
             "Assumptions are for a manuscript. Give one with --tex, or leave them out."
         )
-
-    from numerics.simulation.request import read_integer, seed_of
 
     problem, seed = problem or Dimer(), seed_of(rng)
     paths = read_integer(paths, "paths", least=FEWEST_PATHS)
