@@ -35,7 +35,7 @@ COMMANDS = {
 def _rare_collections() -> Iterator[None]:
     """Searching the objects of SymPy and Numba for garbage takes a fifth of a short run."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     try:
         yield

@@ -117,6 +117,6 @@ def _claim(folder: Path, n: int) -> bool:
 
 if __name__ == "__main__":
     # Searching the objects of SymPy and Numba for garbage takes a fifth of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     _work_from_the_back(pickle.loads(Path(sys.argv[1], "plan").read_bytes())(), Path(sys.argv[1]))
     gc.freeze()

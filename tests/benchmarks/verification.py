@@ -29,7 +29,7 @@ IMPORTS = """
 import gc
 from contextlib import suppress
 from importlib import import_module
-gc.set_threshold(100_000)
+gc.set_threshold(1_000_000)
 for name in {modules}:
     with suppress(ImportError):
         import_module(name)
