@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
 from derive.derivations import at_wall, free_motion, limits
 from derive.derivations.half_space import density, encounters, in_time
@@ -138,12 +138,7 @@ def _entry_for(system: System, name: str) -> Entry | None:
 
 
 def _applies(entry: Entry, system: System) -> bool:
-    return all(_holds(need, system) for need in (*limits.FOR_ANY_FORMULA, *entry.needs))
-
-
-@lru_cache(maxsize=1024)
-def _holds(need: Predicate, system: System) -> bool:
-    return need(system)
+    return meets((*limits.FOR_ANY_FORMULA, *entry.needs), system)
 
 
 def unmet_needs(system: System, name: str) -> str:

@@ -1,11 +1,9 @@
 """The two particles of Goldfarb and Burov."""
 
 from dataclasses import replace
-from typing import Self
 
 from sympy import symbols
 
-from derive.model.predicates import is_conormal
 from derive.model.system import Paper
 from derive.paper.numbering import PAPER
 from derive.problems.arguments import Scalar, Tensor
@@ -48,14 +46,7 @@ class Dimer(Problem):
             push=push,
             mobility=mobility,
         )
-        vars(self).update(paper=_paper_of(self))
 
-    def _replace(self, **changes: object) -> Self:
-        changed = super()._replace(**changes)
-        vars(changed).update(paper=_paper_of(changed))
-        return changed
-
-
-def _paper_of(dimer: Dimer) -> Paper:
-    """The paper's equation numbers belong to its own, conormal, push alone."""
-    return PAPER if is_conormal(dimer) else replace(PAPER, numbers={})
+    def _find_paper(self) -> Paper:
+        """The paper's equation numbers belong to its own, conormal, push alone."""
+        return PAPER if self.boundary[0].push == "conormal" else replace(PAPER, numbers={})

@@ -9,7 +9,7 @@ from typing import Any, Self
 from sympy import Basic
 
 from derive.errors import InputError
-from derive.model.system import System
+from derive.model.system import Paper, System
 from derive.model.validation import validate
 from derive.problems.arguments import (
     MOST_COORDINATES,
@@ -112,8 +112,7 @@ class Problem(System, NamedResults):
             period=None if period is None else read_vector(period, "period", d, known),
         )
         values, definitions = assign(self, parameters or {})
-        vars(self).update(parameters=values, definitions=definitions)
-        validate(self)
+        self._complete(parameters=values, definitions=definitions)
 
     def with_values(self, values: Values) -> Self:
         """Return the same problem with other values for some of its parameters.
@@ -230,9 +229,17 @@ class Problem(System, NamedResults):
 
     def _replace(self, **changes: object) -> Self:
         changed = copy(self)
-        vars(changed).update(changes)
-        validate(changed)
+        changed._complete(**changes)
         return changed
+
+    def _complete(self, **fields: object) -> None:
+        """Set the last fields. Validation makes the problem a key of caches, so it comes after."""
+        vars(self).update(fields)
+        vars(self).update(paper=self._find_paper())
+        validate(self)
+
+    def _find_paper(self) -> Paper | None:
+        return None
 
 
 def problem_of(result: Result) -> Problem:
