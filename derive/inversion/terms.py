@@ -18,7 +18,7 @@ def like_terms(expr: Expr) -> dict[tuple[Expr, Expr], Expr]:
     masks = {f: Dummy() for f in expr.atoms(exp, erfc)}
     hidden = {mask: f for f, mask in masks.items()}
     sums: dict[tuple[Expr, Expr], Expr] = defaultdict(lambda: S.Zero)
-    for term in Add.make_args(expand(expr.xreplace(masks))):
+    for term in Add.make_args(expand(expr.xreplace(masks), log=False, basic=False)):
         coefficient, special = term.as_independent(*hidden, as_Add=False)
         exponent, tail = S.Zero, S.One
         for mask, order in (part.as_base_exp() for part in Mul.make_args(special)):

@@ -1,48 +1,57 @@
 """`verify` of the tilted floor, as a ratio to its imports and its simulations alone."""
 
-import subprocess
-import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import numpy as np
 from timing import command_seconds, process_seconds, report
 
 # In one process, so that every import and every simulation is seen.
-WATCHED = """
-import sys, time
+RECORD = """
+import pickle, sys
 from numerics.commands.program import main
 import numerics.simulation.run as run, numerics.verification.verify as verify
 
-simulating, simulate, verify.can_fork = [], run.simulate, lambda: False
+calls, simulate, verify.can_fork = [], run.simulate, lambda: False
 
-def timed(*arguments, **options):
-    simulate(*arguments, **options)  # The first call also loads Numba's code.
-    start = time.perf_counter()
-    try:
-        return simulate(*arguments, **options)
-    finally:
-        simulating.append(time.perf_counter() - start)
+def record(*arguments, **options):
+    calls.append(pickle.dumps((arguments, options)))
+    return simulate(*arguments, **options)
 
-run.simulate = timed
+run.simulate = record
 main(["verify", "--problem", "tilted_floor"])
-print(sum(simulating), *sys.modules)
+assert calls
+with open({path!r}, "wb") as file:
+    pickle.dump((list(sys.modules), calls), file)
 """
-IMPORTS = """
-import gc
+# With the program's own settings for garbage, so that the baseline is not slower for them.
+REPLAY = """
+import gc, pickle
 from contextlib import suppress
 from importlib import import_module
+
 gc.set_threshold(1_000_000)
-for name in {modules}:
+with open({path!r}, "rb") as file:
+    modules, calls = pickle.load(file)
+for name in modules:
     with suppress(ImportError):
         import_module(name)
+for arguments, options in map(pickle.loads, calls):
+    import_module("numerics").simulate(*arguments, **options)
 gc.freeze()
 """
 
 
 if __name__ == "__main__":
-    run = subprocess.run(
-        [sys.executable, "-c", WATCHED], check=True, capture_output=True, text=True
+    with TemporaryDirectory() as folder:
+        path = str(Path(folder, "calls"))
+        process_seconds(RECORD.format(path=path), repeats=1)
+        command = ("verify", "--problem", "tilted_floor", "--strict")
+        turns = [
+            (process_seconds(REPLAY.format(path=path), 1), command_seconds(*command, repeats=1))
+            for _ in range(10)
+        ]
+    alone, total = np.min(turns, axis=0)
+    report(
+        f"verify ({total:.1f} s) / its imports and simulations ({alone:.1f} s)", total / alone, "2"
     )
-    simulations, *modules = run.stdout.splitlines()[-1].split()
-    imports = process_seconds(IMPORTS.format(modules=modules), repeats=5)
-    total = command_seconds("verify", "--problem", "tilted_floor", "--strict", repeats=5)
-    what = f"verify ({total:.1f} s) / imports ({imports:.1f} s) + simulations ({simulations:.4} s)"
-    report(what, total / (imports + float(simulations)), "2")

@@ -20,7 +20,6 @@ from sympy import (
     exp,
     expand,
     factorial,
-    integrate,
     oo,
     sign,
     symbols,
@@ -209,7 +208,7 @@ def share_lost() -> Expr:
 def moment(start: Expr, rate: Expr) -> Expr:
     """A mean at time t, from its first value and its rate, which is linear in c and L."""
     rate = expand(rate)
-    free = integrate(rate.subs({c: 0, L: 0}), t)
+    free = Poly(rate.subs({c: 0, L: 0}), t).integrate().as_expr()
     return start + free + factor(rate.coeff(c) / alpha) * L + rate.coeff(L) * M
 
 
