@@ -2,8 +2,6 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -32,11 +30,22 @@ class TooCoarse(ArithmeticError):
     """More digits are needed to go on."""
 
 
-@contextmanager
-def arb_precision(bits: float) -> Iterator[None]:
-    """Set Arb's precision within a block. It is global, so other threads wait for their turn."""
-    with _lock, flint.ctx.workprec(int(bits)):
-        yield
+class arb_precision:
+    """Set Arb's precision within a block. It is global, so other threads wait for their turn.
+
+    Each value of a transform has such a block, and `contextmanager` would take a fifth of its time.
+    """
+
+    def __init__(self, bits: float) -> None:
+        self.bits = max(2, int(bits))
+
+    def __enter__(self) -> None:
+        _lock.acquire()
+        self.outer, flint.ctx.prec = flint.ctx.prec, self.bits
+
+    def __exit__(self, *_: object) -> None:
+        flint.ctx.prec = self.outer
+        _lock.release()
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from itertools import count
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 from mpmath import inf, nan
 from sympy import Expr
 
@@ -43,10 +43,12 @@ def invert_in_tail(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Libra
         # The error of a step h is the inverse at the times 1 ± 2π/h, weighted by the line.
         nats = 1.3 * math.log(10) * digits
         step = 2 * math.pi / (arb(2 * nats).sqrt() / width + nats / saddle)
-        return (
-            _trapezoids(f, saddle, step, radians, digits),
-            _trapezoids(f, saddle + width, 0.9 * step, radians, digits),
-        )
+        # The spare bits were for the farthest saddle. This one needs only its own share.
+        with arb_precision(ctx.prec - 2 * max(0, _SADDLE_BITS - log2(saddle))):
+            return (
+                _trapezoids(f, saddle, step, radians, digits),
+                _trapezoids(f, saddle + width, 0.9 * step, radians, digits),
+            )
 
     bits = int(BITS_PER_DIGIT * (digits + 10))
     return _compare(rules, F, t, funnel, digits, bits, library, spare=2 * _SADDLE_BITS)
@@ -71,8 +73,9 @@ def _compare(
         return Estimate(nan, inf)
     with arb_precision(working):
         f, time = transform_function(F, bits, library), arb_number(t, working).real
+        rate, shift = acb(1 / time), acb(funnel.right)
         try:
-            first, second = rules(lambda z: f(z / time + funnel.right) / time, radians)
+            first, second = rules(lambda z: f(z * rate + shift) * rate, radians)
             # The margin is for two errors that happen to be alike.
             error = 100 * (first - second).abs_upper() + abs(first) / 10 ** (digits - 2)
             growth = (funnel.right * time).exp()
@@ -140,9 +143,10 @@ def _trapezoids(f: Transform, x: arb, step: arb, height: float, digits: int) -> 
     total = f(acb(x)).real / 2
     negligible = abs(total) / 10 ** (digits + 3)
     for k in count(1):
-        value = f(acb(x, k * step))
-        total += (acb(0, k * step).exp() * value).real
-        if abs(value) < negligible and k * step > height:
+        y = k * step
+        value, (sine, cosine) = f(acb(x, y)), y.sin_cos()
+        total += cosine * value.real - sine * value.imag
+        if value.abs_upper() < negligible and y > height:
             break
         if k > _MOST_TAIL_NODES:
             raise NotConverged

@@ -17,7 +17,7 @@ from statistics import median
 from mpmath import mp
 from sympy import Rational, exp, lambdify, sqrt
 from sympy.core.cache import clear_cache
-from timing import report, seconds
+from timing import best_in_turns, report, seconds
 
 from derive.inversion import delays
 from derive.reading.formula import read_formula
@@ -114,8 +114,9 @@ def speed_outside_family():
     for text, time in OUTSIDE.items():
         F, t = read_formula(text), Rational(time)
         assert from_cold(F, t).converged
-        theirs = seconds(partial(by_mpmath, lambdify(s, F, "mpmath"), t))
-        ratios.append(seconds(partial(from_cold, F, t)) / theirs)
+        jobs = partial(from_cold, F, t), partial(by_mpmath, lambdify(s, F, "mpmath"), t)
+        ours, theirs = best_in_turns(*jobs)
+        ratios.append(ours / theirs)
         print(f"{ratios[-1]:5.2f}  {text} at t = {time}")
     report("outside the family: ours / one unchecked call, the median", median(ratios), "at most 2")
     report("the same, at worst", max(ratios), "at most 2")

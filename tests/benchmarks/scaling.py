@@ -56,7 +56,7 @@ JOBS = [
 
 def measure(job, n):
     command = [sys.executable, "-c", MEASURE.format(job=job, n=n)]
-    return map(float, subprocess.run(command, check=True, capture_output=True).stdout.split())
+    return min(tuple(map(float, subprocess.check_output(command).split())) for _ in range(3))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numba
 import numpy as np
 import plain_loop
-from timing import command_seconds, process_seconds, report, seconds
+from timing import best_in_turns, command_seconds, process_seconds, report, seconds
 
 import derive
 from numerics import simulate
@@ -23,10 +23,9 @@ FIGURE_1 = [(0.5, 0.25), (0.013, 0.0075), (0.5, 0.5), (0.01, 0.013), (0.25, 0.5)
 CORES = 2
 
 
-def best_rates(*jobs, rounds=12):
-    """The best rate of each job, given with its size. They take turns, to meet the same load."""
-    times = np.min([[seconds(job, 1) for job, _ in jobs] for _ in range(rounds)], axis=0)
-    return [size for _, size in jobs] / times
+def best_rates(*jobs):
+    """The best rate of each job, given with its size."""
+    return np.divide([size for _, size in jobs], best_in_turns(*(job for job, _ in jobs)))
 
 
 def simulating(problem, paths, steps, dt, **options):

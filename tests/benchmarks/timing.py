@@ -15,6 +15,12 @@ def seconds(job, repeats=3):
     return best
 
 
+def best_in_turns(*jobs, rounds=12):
+    """The best time of each job. They take turns, to meet the same load."""
+    turns = [[seconds(job, 1) for job in jobs] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
 def process_seconds(code, repeats=3):
     """The time of Python code in a new interpreter, start-up included."""
     command = [sys.executable, "-c", code]

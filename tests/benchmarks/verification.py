@@ -1,10 +1,10 @@
 """`verify` of the tilted floor, as a ratio to its imports and its simulations alone."""
 
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-from timing import command_seconds, process_seconds, report
+from timing import best_in_turns, command_seconds, process_seconds, report
 
 # In one process, so that every import and every simulation is seen.
 RECORD = """
@@ -47,11 +47,10 @@ if __name__ == "__main__":
         path = str(Path(folder, "calls"))
         process_seconds(RECORD.format(path=path), repeats=1)
         command = ("verify", "--problem", "tilted_floor", "--strict")
-        turns = [
-            (process_seconds(REPLAY.format(path=path), 1), command_seconds(*command, repeats=1))
-            for _ in range(10)
-        ]
-    alone, total = np.min(turns, axis=0)
+        alone, total = best_in_turns(
+            partial(process_seconds, REPLAY.format(path=path), repeats=1),
+            partial(command_seconds, *command, repeats=1),
+        )
     report(
         f"verify ({total:.1f} s) / its imports and simulations ({alone:.1f} s)", total / alone, "2"
     )
