@@ -2,12 +2,13 @@
 
 import os
 import resource
+from functools import partial
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from plain_loop import path_steps_per_second
+import plain_loop
 from scipy.special import erfc
-from timing import command_seconds, process_seconds, report, seconds
+from timing import best_in_turns, command_seconds, process_seconds, report
 
 from derive import Dimer
 from numerics import to_function
@@ -37,9 +38,12 @@ def by_hand(t, D_A=0.5, D_B=0.25, F_A=-1.0, F_B=0.6, x_A0=0.5, x_B0=-0.5):
 if __name__ == "__main__":
     with TemporaryDirectory() as out:
         os.environ["NUMBA_CACHE_DIR"] = out
-        first, later = (command_seconds("reproduce", "--out", out, repeats=n) for n in (1, 3))
+        reproduce = partial(command_seconds, "reproduce", "--out", out, repeats=1)
+        first = reproduce()
+        # The loop runs a twenty-fifth of one of the five curves.
+        later, part = best_in_turns(reproduce, partial(plain_loop.dimer, 10**5, 800), rounds=8)
         del os.environ["NUMBA_CACHE_DIR"]
-    loop = 5 * 10**5 * 20_000 / path_steps_per_second()
+    loop = 5 * 25 * part
     report(
         f"loop ({loop:.0f} s) / first reproduce, which compiles ({first:.1f} s)",
         loop / first,
@@ -62,8 +66,5 @@ if __name__ == "__main__":
     )
 
     t, c = np.linspace(0.01, 20, 10**6), to_function(Dimer().wall_density)
-    report(
-        "c(t) at 1e6 times / by hand in SciPy",
-        seconds(lambda: c(t=t), 15) / seconds(lambda: by_hand(t), 15),
-        "2",
-    )
+    ours, theirs = best_in_turns(lambda: c(t=t), lambda: by_hand(t))
+    report("c(t) at 1e6 times / by hand in SciPy", ours / theirs, "2")

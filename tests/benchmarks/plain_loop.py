@@ -1,7 +1,6 @@
 """The baseline of the benchmarks: SM B's scheme for the dimer, as a plain NumPy loop."""
 
 import numpy as np
-from timing import seconds
 
 
 def dimer(paths, steps, dt=0.001, D_A=0.5, D_B=0.25, F_A=-1.0, F_B=0.6):
@@ -15,8 +14,3 @@ def dimer(paths, steps, dt=0.001, D_A=0.5, D_B=0.25, F_A=-1.0, F_B=0.6):
         x_A += D_A / (D_A + D_B) * overlap
         x_B -= D_B / (D_A + D_B) * overlap
     return x_A, x_B
-
-
-def path_steps_per_second(paths=10**5, steps=200):
-    """Measured on a short run, with the number of paths of Fig. 1."""
-    return paths * steps / seconds(lambda: dimer(paths, steps))

@@ -16,7 +16,7 @@ before, began = peak(), time.process_time()
 job({n})
 print(time.process_time() - began, peak() / before)
 """
-CLAIM = r'[[claim]]\nid = "{i}"\nresult = "v_B"\nformula = "(D_A - D_B)*{i + 1}/{2 * i + 2}"\n'
+CLAIM = r'[[claim]]\nid = "{i}"\nresult = "v_B"\nformula = "(D_A - D_B)*{i + n}/{2 * (i + n)}"\n'
 
 # What grows, its usual size, the growth that the job needs, and the job.
 JOBS = [
