@@ -7,7 +7,20 @@ from itertools import starmap
 from keyword import iskeyword
 
 import sympy
-from sympy import Add, Basic, Function, Integral, Max, Min, Mul, Piecewise, Sum, Symbol, Tuple
+from sympy import (
+    Add,
+    Basic,
+    Function,
+    Integral,
+    Max,
+    Min,
+    Mul,
+    Piecewise,
+    Sum,
+    Symbol,
+    Tuple,
+    postorder_traversal,
+)
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.str import StrPrinter
 
@@ -21,6 +34,9 @@ from derive.shorthands import substitute
 
 # Mathematica's own names: some capitals, and capitalised words, of which it has thousands.
 _BUILT_IN = re.compile("[CDEIKNO]|[A-Z]([a-z]|[A-Z]+[a-z]{2})[a-zA-Z]*|GCD|LCM|URL|Log2|Log10")
+
+# To sort the terms of a sum, SymPy computes those that are numbers. A nested integral takes long.
+_HeldIntegral = Function("Integral")
 
 
 class _SymPy(StrPrinter):
@@ -50,9 +66,9 @@ class _Mathematica(MCodePrinter):
             return f"{{{', '.join(map(self._print, expr))}}}"
         if isinstance(expr, Piecewise):
             return f"Piecewise[{self._print(Tuple(*expr.args))}]"
-        if isinstance(expr, Integral | Sum):
+        if isinstance(expr, (_HeldIntegral, Sum)):
             call = f"{'Sum' if isinstance(expr, Sum) else 'Integrate'}[{{}}, {{}}]"
-            return reduce(call.format, map(self._print, (expr.function, *expr.limits)))
+            return reduce(call.format, map(self._print, expr.args))
         if not isinstance(expr, Function | Max | Min):
             return super()._print(expr, **settings)
         template, arguments = spelling(name, "mathematica"), map(self._print, expr.args)
@@ -65,7 +81,7 @@ class _Mathematica(MCodePrinter):
 
 def as_sympy(formula: Formula) -> str:
     """Text from which `sympify` makes the formula again."""
-    return _SymPy().doprint(formula.expr)
+    return _SymPy().doprint(_hold_integrals(formula.expr))
 
 
 def as_mathematica(formula: Formula, system: System | None = None) -> str:
@@ -78,7 +94,7 @@ def as_mathematica(formula: Formula, system: System | None = None) -> str:
     renamed = {x: Symbol(name) for x, name in names.items()}
 
     def code(expr: Basic) -> str:
-        return _Mathematica()._print(substitute(expr, renamed))
+        return _Mathematica()._print(_hold_integrals(substitute(expr, renamed)))
 
     remarks = [f"{name} is {x}" for x, name in names.items() if name != x.name and x in free]
     remarks += [f"for {code(condition)}" for condition in conditions]
@@ -86,3 +102,10 @@ def as_mathematica(formula: Formula, system: System | None = None) -> str:
     if formula.shape:
         value = Tuple(*(starmap(Tuple, value.tolist()) if len(formula.shape) == 2 else value))
     return (f"(* {comment_text('; '.join(remarks))} *)\n" if remarks else "") + code(value)
+
+
+def _hold_integrals(expr: Basic) -> Basic:
+    held: dict[Basic, Basic] = {}
+    for integral in (x for x in postorder_traversal(expr) if isinstance(x, Integral)):
+        held[integral] = _HeldIntegral(*(substitute(part, held) for part in integral.args))
+    return substitute(expr, held) if held else expr

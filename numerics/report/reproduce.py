@@ -14,6 +14,7 @@ from derive.results.document import document
 from numerics.report.jobs import FIGURES, PUSHES, can_simulate, plan
 from numerics.report.pdf import NoPdf, compile_pdf
 from numerics.report.pictures import ASSUMED
+from numerics.simulation.counts import read_integer, seed_of
 from numerics.verification.background import Announce, share_jobs
 from numerics.verification.report import Report
 
@@ -57,11 +58,11 @@ def reproduce(
 
 def _check_arguments(problem: Problem, scheme: str, paths: int, seed: int) -> None:
     """Refuse bad arguments before the long work, and before anything is written."""
-    from numerics.simulation.counts import read_integer, seed_of
-    from numerics.simulation.model import build_model
     from numerics.verification.verify import FEWEST_PATHS
 
     read_integer(paths, "paths", least=FEWEST_PATHS)
     seed_of(seed)
-    if can_simulate(problem):
-        build_model(problem, scheme)
+    if scheme != "auto" and can_simulate(problem):
+        from numerics.simulation.schemes import choose_scheme
+
+        choose_scheme(scheme, problem.numeric())

@@ -9,7 +9,7 @@ import sympy as sp
 from numpy import ndarray
 from sympy import Basic, Expr, Symbol
 
-from derive.errors import InputError
+from numerics.simulation.errors import CannotSimulate
 from numerics.simulation.kernels import interpreter as op
 from numerics.simulation.kernels.interpreter import Tape, tabulate
 from numerics.simulation.kernels.memory import registers_from
@@ -187,7 +187,7 @@ class Recorder:
             return self.emit(op.SELECT, *map(self.record, f.args))
         if f.func is sp.Not:
             return self.emit(op.SUBTRACT, self.constant(1), self.record(f.args[0]))
-        raise InputError(
+        raise CannotSimulate(
             f"The simulator cannot evaluate {f}. Write it with powers, exp, log, trigonometric "
             "and hyperbolic functions, erf, erfc, gamma, abs, sign, Heaviside, min and max."
         )

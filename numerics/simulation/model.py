@@ -19,6 +19,7 @@ from derive.model.predicates import (
 from derive.model.system import System
 from derive.model.walls import Wall
 from derive.problems.problem import Problem
+from numerics.simulation.errors import CannotSimulate
 from numerics.simulation.formulas import Recorder, evaluate_tape, record_tape
 from numerics.simulation.intervals import Enclosure, Interval
 from numerics.simulation.kernels.curved import Curved
@@ -105,7 +106,7 @@ def ito_drift(problem: System) -> list[Expr]:
     for (i, j), entry in problem.diffusion.todok().items():
         if entry.has(*x):
             if entry.has(sp.Piecewise, sp.sign, sp.Heaviside, sp.floor):
-                raise InputError(
+                raise CannotSimulate(
                     f"{problem.name}: the simulator needs a diffusion tensor without jumps, and "
                     f"{entry} may have one. Write it with min, max, abs or tanh."
                 )

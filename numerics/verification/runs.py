@@ -30,7 +30,7 @@ _DIRECTIONS = {-1: "toward", 0: "along", 1: "away from"}
 
 
 def run_paths(problem: Problem, times: Iterable[float], paths: int, **options: Any) -> Simulation:
-    """`simulate`, with the bias of any time step measured, so that `unbiased` can take it out."""
+    """`simulate`, with the bias of any time step measured, for `remove_bias` to take out."""
     from numerics.simulation.run import simulate
 
     with warnings.catch_warnings():

@@ -14,6 +14,7 @@ from derive.problems.dimer import Dimer
 from derive.problems.problem import Problem
 from derive.reading.entries import as_list
 from numerics.simulation.counts import read_integer, seed_of
+from numerics.simulation.errors import CannotSimulate
 from numerics.verification.background import Jobs, can_fork, share_jobs
 from numerics.verification.claims import claim_checks
 from numerics.verification.report import Report
@@ -149,8 +150,8 @@ def run_route(route: Route, problem: Problem, paths: int, seed: int) -> list[Out
         stream = np.random.default_rng([seed, crc32(route.subject.encode())])
         for outcome in route.run(problem, paths, stream):
             outcomes.append(outcome)
-    except Skipped as reason:
-        outcomes.append(Skip(f"Skipped {route.subject}: {reason}."))
+    except (Skipped, CannotSimulate) as reason:
+        outcomes.append(Skip(f"Skipped {route.subject}: {str(reason).rstrip('.')}."))
     return outcomes
 
 

@@ -127,3 +127,11 @@ def test_the_sympy_reads_back_even_where_sympy_has_a_name_of_its_own(run):
         ).expr
     result = Problem(["x", "y"], [["S", "gamma"], ["gamma", "lambda"]], "y > 0").reflection
     assert sympy.sympify(result.export("sympy")) == result.expr
+
+
+@pytest.mark.parametrize("format", ["sympy", "mathematica"])
+def test_an_integral_without_symbols_is_printed_and_not_computed(format, monkeypatch):
+    result = Problem(["x", "y"], 1, "0 < y < 1", ["besselj(0, y)", -1]).effective_diffusion
+    assert result.expr[0].is_number
+    monkeypatch.setattr("sympy.core.evalf.do_integral", lambda *_: pytest.fail("it is computed"))
+    assert result.export(format).count("Integra") == 3

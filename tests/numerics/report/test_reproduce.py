@@ -175,3 +175,15 @@ def test_a_folder_that_cannot_be_written_is_refused(run, tmp_path):
     outcome = run("reproduce", "--out", tmp_path / "file" / "out")
     assert (outcome.code, outcome.err.count("\n")) == (2, 1)
     assert "Cannot write" in outcome.err
+
+
+def test_a_problem_that_the_simulator_lacks_still_gets_its_report(run, tmp_path):
+    (path := tmp_path / "bessel.toml").write_text(
+        'coordinates = ["x", "y"]\ndiffusion = 1\nwalls = ["0 < y < 1"]\n'
+        'drift = ["besselj(0, y)", -1]\nstart = [0, 0.5]'
+    )
+    outcome = run("reproduce", "--problem", path, "--out", tmp_path / "out", "--json")
+    assert (outcome.code, outcome.json["ok"], outcome.json["complete"]) == (0, True, False)
+    assert "cannot evaluate besselj" in outcome.json["skipped"][0]
+    routes = {x["route"] for x in outcome.json["checks"] if x["id"] == "effective_diffusion"}
+    assert {"equations", "fem"} <= routes
