@@ -32,7 +32,6 @@ from sympy import (
     integrate,
     log,
     pi,
-    sign,
     simplify,
     sin,
     sinh,
@@ -62,7 +61,7 @@ _CONTINUOUS = (exp, sin, cos, sinh, cosh, tanh, atan, erf, erfc)
 
 def antiderivative(f: Expr, layer: Layer, signs: Signs) -> Expr:
     """An antiderivative of f, or NoClosedForm. What it assumes is recorded in `signs`."""
-    if any(map(has_z, f.atoms(Integral, erf, erfc, erfi, Abs, sign, Max, Min, Piecewise))):
+    if any(map(has_z, f.atoms(Integral, erf, erfc, erfi, Abs, Max, Min, Piecewise))):
         raise NoClosedForm
     rules = _Rules(layer, signs)
     return sum_of(terms_of(rules.sum(_as_plain_waves(f))))
@@ -70,7 +69,7 @@ def antiderivative(f: Expr, layer: Layer, signs: Signs) -> Expr:
 
 def piecewise_antiderivative(f: Expr, layer: Layer, signs: Signs) -> Expr:
     """A continuous antiderivative of an f that may change its formula at points of the layer."""
-    f = f.replace(lambda x: isinstance(x, Abs | sign | Max | Min) and has_z(x), _as_cases)
+    f = f.replace(lambda x: isinstance(x, Abs | Max | Min) and has_z(x), _as_cases)
     if not (tests := sorted(filter(has_z, f.atoms(Relational)), key=str)):
         return antiderivative(f, layer, signs)
     test, line = tests[0], powers_of(tests[0].lhs - tests[0].rhs) or {}
@@ -86,10 +85,9 @@ def piecewise_antiderivative(f: Expr, layer: Layer, signs: Signs) -> Expr:
 
 
 def _as_cases(f: Expr) -> Expr:
-    if not isinstance(f, Abs | sign):
+    if not isinstance(f, Abs):
         return f.rewrite(Piecewise)
-    size = f.args[0] if isinstance(f, Abs) else S.One
-    return Piecewise((size, f.args[0] > 0), (-size, True))
+    return Piecewise((f.args[0], f.args[0] > 0), (-f.args[0], True))
 
 
 def _as_plain_waves(f: Expr) -> Expr:

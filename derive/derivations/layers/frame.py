@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from sympy import Abs, Dummy, Expr, S, oo, sign
+from sympy import Abs, Dummy, Expr, Heaviside, Piecewise, S, oo, sign
 from sympy import ImmutableMatrix as Matrix
 
 from derive.derivations.algebra import shorten
@@ -70,7 +70,7 @@ def layer_of(system: System) -> Layer:
     line = dict.fromkeys(system.coordinates, S.Zero) | {system.coordinates[axis]: z / N[axis]}
 
     def in_z(field: Matrix) -> Matrix:
-        return field.xreplace(line).applyfunc(lambda f: _resolve_signs(f, lower))
+        return field.xreplace(line).applyfunc(lambda f: _steps_as_cases(_resolve_signs(f, lower)))
 
     D, b = in_z(system.diffusion), in_z(system.drift)
     directions = [in_z(system.push_direction(wall)) for wall in system.boundary]
@@ -87,3 +87,11 @@ def _resolve_signs(f: Expr, lower: Expr) -> Expr:
     signs = {g: sign(g.args[0].xreplace(inside)) for g in f.atoms(Abs, sign) if g.has(z)}
     known = {g: side for g, side in signs.items() if side in (1, -1)}
     return f.xreplace({g: k * g.args[0] if isinstance(g, Abs) else k for g, k in known.items()})
+
+
+def _steps_as_cases(f: Expr) -> Expr:
+    """Write sign and Heaviside as two cases. The value at the jump itself has no weight."""
+    steps = (g for g in f.atoms(sign, Heaviside) if g.has(z))
+    return f.xreplace(
+        {g: Piecewise((1, g.args[0] > 0), (-1 if isinstance(g, sign) else 0, True)) for g in steps}
+    )

@@ -14,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.model.system import System
 from numerics.verification.certificates.density import FOKKER_PLANCK, WALL_CONDITION
+from numerics.verification.certificates.joints import away_from_joints
 from numerics.verification.certificates.steady import NORMALISATION
 from numerics.verification.certificates.walls import WallVectors, wall_vectors
 from numerics.verification.proofs.cases import Case
@@ -110,10 +111,11 @@ def steady_density(system: System, P: Expr, case: Case) -> Iterator[Identity]:
     x, layer, inside = system.coordinates, _layer(system, case), _inside(system)
     g, slope = layer.g, gradient(P, x)
     carried, diffused = system.drift * P, system.diffusion * slope
-    yield Identity(FOKKER_PLANCK, divergence(carried, x), divergence(diffused, x), inside)
+    smooth = inside + away_from_joints(system)
+    yield Identity(FOKKER_PLANCK, divergence(carried, x), divergence(diffused, x), smooth)
     yield Identity("uniformity along the layer", slope * g.dot(g), g * g.dot(slope), inside)
     # The current across the layer is then the same at every gap as on the wall.
-    yield Identity(WALL_CONDITION, g.dot(carried), g.dot(diffused), inside)
+    yield Identity(WALL_CONDITION, g.dot(carried), g.dot(diffused), smooth)
     share = layer.weight.subs(z, system.levels[0]) * layer.walls[0].steepness / layer.mass
     yield Identity(NORMALISATION, P, share, inside)
 

@@ -4,7 +4,20 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import count
 
-from sympy import Abs, Add, Expr, Max, Min, Rational, S, Symbol, exp, prod, sign, sqrt
+from sympy import (
+    Abs,
+    Add,
+    Expr,
+    Max,
+    Min,
+    Rational,
+    S,
+    Symbol,
+    exp,
+    prod,
+    sign,
+    sqrt,
+)
 from sympy import ImmutableMatrix as Matrix
 
 from derive.errors import InputError
@@ -12,6 +25,7 @@ from derive.model.predicates import WEDGE, meets
 from derive.model.system import System
 from derive.problems.problem import Problem
 from numerics.verification.certificates.density import FOKKER_PLANCK, WALL_CONDITION
+from numerics.verification.certificates.joints import away_from_joints
 from numerics.verification.certificates.linear import solve
 from numerics.verification.certificates.walls import WallVectors, wall_vectors
 from numerics.verification.proofs.cases import Case
@@ -25,11 +39,12 @@ _NO_SOURCE = "the balance law that forbids a source at a corner or a pole"
 def steady_density(system: System, P: Expr, case: Case) -> Iterator[Identity | Quadrature]:
     x, inside = system.coordinates, tuple(level > 0 for level in system.levels)
     carried, diffused = system.drift * P, system.diffusion * gradient(P, x)
-    yield Identity(FOKKER_PLANCK, divergence(carried, x), divergence(diffused, x), inside)
+    smooth = away_from_joints(system)
+    yield Identity(FOKKER_PLANCK, divergence(carried, x), divergence(diffused, x), inside + smooth)
     for i, given in enumerate(system.boundary):
         wall = wall_vectors(system, given)
         along = S.Zero if given.push == "conormal" else _surface_divergence(wall, P, x)
-        where = (*wall.on_wall, *inside[:i], *inside[i + 1 :])
+        where = (*wall.on_wall, *inside[:i], *inside[i + 1 :], *smooth)
         name = f"{WALL_CONDITION} at {given}"
         yield Identity(name, wall.n.dot(carried) + along, wall.n.dot(diffused), where)
     if system.period is not None:
