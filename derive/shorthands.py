@@ -41,7 +41,7 @@ def substitute(formula: Basic, values: Mapping[Basic, Basic]) -> Basic:
     """`xreplace`, but erfc(-z) does not become 2 - erfc(z), which hides a tail in a difference."""
     if not any(part.has(erfc) for part in (formula, *values.values()) if hasattr(part, "has")):
         return formula.xreplace(values)
-    held = {key: _hold_erfc(value) for key, value in values.items()}
+    held = {_hold_erfc(key): _hold_erfc(value) for key, value in values.items()}
     return _hold_erfc(formula).xreplace(held).replace(_held_erfc, lambda z: erfc(z, evaluate=False))
 
 
