@@ -3,6 +3,12 @@
 import subprocess
 import sys
 import time
+from compileall import compile_dir
+from pathlib import Path
+
+# An installed package has bytecode, as the baselines do. A checkout may not be allowed to write it.
+for package in ("derive", "numerics"):
+    compile_dir(Path(__file__).parents[2] / package, quiet=1)
 
 
 def seconds(job, repeats=3):
