@@ -113,11 +113,6 @@ def is_free(system: System) -> bool:
     return not system.boundary
 
 
-@predicate("a period")
-def has_period(system: System) -> bool:
-    return system.period is not None
-
-
 @predicate("a tangent")
 def has_tangent(system: System) -> bool:
     return system.tangent is not None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain, count
 
 from sympy import Expr, Symbol, cos, factor_terms, sign, sin, trigsimp, true
 from sympy import ImmutableMatrix as Matrix
@@ -134,6 +135,13 @@ class System:
             varying = varying.xreplace(dict(zip(self.coordinates, self.start, strict=True)))
         is_signed = varying.is_positive or varying.is_negative
         return constant * sign(varying) > 0 if is_signed and constant.free_symbols else true
+
+
+def local_time_symbol(system: System) -> Symbol:
+    """The argument of `local_time_density`: l, unless the problem has a symbol of that name."""
+    taken = {x.name for x in (*system.coordinates, *system.symbols)}
+    names = chain(("l", "ell"), (f"l_{i}" for i in count(1)))
+    return Symbol(next(name for name in names if name not in taken))
 
 
 @lru_cache(maxsize=256)

@@ -111,7 +111,6 @@ def _run(
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("always", category=UserWarning)
-        warnings.showwarning = lambda message, *_, **__: _warn(str(message))
         executor = None if scheduler is None else stack.enter_context(connect_cluster(scheduler))
         try:
             with show_progress("Following paths") as progress:

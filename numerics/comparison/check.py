@@ -44,31 +44,7 @@ Part = Callable[[Expr], Expr]
 def check(
     result: Result | str, formula: object, assume: object = (), problem: Problem | None = None
 ) -> Comparison:
-    """Compare a formula with a result, for all values of the symbols that assumptions allow.
-
-    Parameters
-    ----------
-    result
-        A result, or its name.
-    formula
-        Plain text, LaTeX, Mathematica or SymPy; a list for a vector or a matrix.
-    assume
-        A condition or a list of them, such as "F_w < 0".
-    problem
-        The problem that a name refers to; by default the dimer. Its parameters stay symbolic.
-
-    Returns
-    -------
-    Comparison
-        The verdict, with its conditions and any counterexample.
-
-    Examples
-    --------
-    >>> print(numerics.check("cm_velocity", "(F_A + F_B)/2", assume="F_A > F_B"))
-    equal: proved
-    Holds for D_A > 0, D_B > 0, F_A > F_B.
-    Read as: F_A/2 + F_B/2
-    """
+    """Compare a formula with a derived result. `numerics.check` describes the arguments."""
     if isinstance(result, str):
         result = (problem or Dimer()).result(result)
     return compare_claim(result, read_claim_for(result, formula, assume))

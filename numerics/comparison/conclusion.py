@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from random import Random
+from typing import ClassVar
 
 import mpmath
 from sympy import Gt, Lt, S
@@ -77,6 +78,7 @@ class Comparison:
     reading: str | None = None
     digits: int = DIGITS
     certified: bool = False
+    _words_before_derived: ClassVar[str] = "the result is"
 
     def __bool__(self) -> bool:
         return self.verdict == "equal"
@@ -93,7 +95,8 @@ class Comparison:
         if self.counterexample is not None:
             where = ", ".join(f"{x} = {value:.15g}" for x, value in self.counterexample.items())
             lines += [f"At {where},"] if where else []
-            lines += [f"the result is {self.derived}, but the formula gives {self.claimed}."]
+            expected = f"{self._words_before_derived} {self.derived}"
+            lines += [f"{expected}, but the formula gives {self.claimed}."]
             lines += [_CERTAINTY[self.certified]]
         lines += self.notes
         if self.conditions:

@@ -39,11 +39,7 @@ class Certification(Comparison):
     """
 
     equation: str | None = None
-
-    def __str__(self) -> str:
-        old = f"the result is {self.derived}, but the formula gives {self.claimed}."
-        new = f"that equation asks for {self.derived}, but the formula gives {self.claimed}."
-        return super().__str__().replace(old, new)
+    _words_before_derived = "that equation asks for"
 
 
 def check(

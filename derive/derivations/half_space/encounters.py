@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 from functools import cache, lru_cache
-from itertools import chain, count
 
-from sympy import Expr, Piecewise, S, Symbol, latex
+from sympy import Expr, Piecewise, S, latex
 
 from derive.derivations.half_space.doubles import survival_for_doubles
 from derive.derivations.half_space.half_line import F_w, alpha, in_root, in_s, inverse, w_0
@@ -12,20 +11,13 @@ from derive.derivations.half_space.in_time import result_in_time, wall_density
 from derive.derivations.half_space.weighted import passage
 from derive.fast_algebra import derivative
 from derive.inversion.terms import collect_erfc_terms
-from derive.model.system import System
+from derive.model.system import System, local_time_symbol
 from derive.results.result import Result
 from derive.results.step import Steps
 from derive.shorthands import substitute
 from derive.symbols import InternalSymbol, s, t
 
 _TOPIC = "Encounters with the wall"
-
-
-def local_time_symbol(system: System) -> Symbol:
-    """The argument of `local_time_density`: l, unless the problem has a symbol of that name."""
-    taken = {x.name for x in (*system.coordinates, *system.symbols)}
-    names = chain(("l", "ell"), (f"l_{i}" for i in count(1)))
-    return Symbol(next(name for name in names if name not in taken))
 
 
 @lru_cache(maxsize=32)

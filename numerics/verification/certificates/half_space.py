@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
-from sympy import Expr, S, Symbol, cancel, exp, sqrt
+from sympy import Expr, S, cancel, exp, sqrt
 from sympy import ImmutableMatrix as Matrix
 
-from derive.model.system import System
+from derive.model.system import System, local_time_symbol
 from derive.symbols import s, t
 from numerics.verification.certificates.distance import (
     Distance,
@@ -83,17 +83,10 @@ def survival(system: System, chance: Expr, case: Case) -> Iterator[Identity]:
 
 def local_time_density(system: System, f: Expr, case: Case) -> Iterator[Identity]:
     """L passes l when a free path first reaches -l, so that flux carries the density along l."""
-    line, l = _distance(system, case)[1], local_time_variable(system)
+    line, l = _distance(system, case)[1], local_time_symbol(system)
     divergence = derivative(Distance(line.alpha, line.F, line.w_0 + l).first_passage, l)
     where = (l > 0, line.w_0 + l > 0)
     return initial_value_problem("the continuity equation in l", f, -divergence, where=where)
-
-
-def local_time_variable(system: System) -> Symbol:
-    """The argument of `local_time_density`: l, unless the problem has that name itself."""
-    taken = {x.name for x in (*system.coordinates, *system.symbols)}
-    names = ["l", "ell", *(f"l_{i + 1}" for i in range(len(taken)))]
-    return Symbol(next(name for name in names if name not in taken))
 
 
 def _distance(system: System, case: Case) -> tuple[WallVectors, Distance]:

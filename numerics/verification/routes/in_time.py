@@ -14,12 +14,11 @@ from numpy.random import Generator
 from sympy import Integral, Rational
 
 from derive.model.predicates import has_start, has_values, is_dimer, predicate
-from derive.model.system import System
+from derive.model.system import System, local_time_symbol
 from derive.problems.catalogue import available_results
 from derive.problems.problem import Problem
 from derive.symbols import t
 from numerics.evaluation.precise import number
-from numerics.verification.certificates.half_space import local_time_variable
 from numerics.verification.one_wall import CENTRE, GAP, is_hit_often, mean_along
 from numerics.verification.routes.route import Route
 from numerics.verification.runs import (
@@ -134,7 +133,7 @@ def _local_time_edges(problem: Problem, time: float) -> ndarray:
 def _local_time_masses(
     problem: Problem, variant: Problem, edges: ndarray, time: Rational
 ) -> ndarray:
-    f, l = problem.result("local_time_density").expr, local_time_variable(problem)
+    f, l = problem.result("local_time_density").expr, local_time_symbol(problem)
     ends, point = [0, *map(Rational, edges[1:])], {**variant.parameters, t: time}
     return np.array([number(Integral(f, (l, a, b)), point, 6) for a, b in pairwise(ends)], float)
 
