@@ -1,15 +1,14 @@
 """Shorthands: symbols that stand for formulas, each of which may use earlier ones."""
 
 from collections.abc import Mapping
+from functools import cache
 
-from sympy import Basic, Expr, Function, Integral, Piecewise, Sum, Symbol, erfc, false, true
+from sympy import Basic, Expr, Integral, Piecewise, Sum, Symbol, erfc, false, true
 from sympy.core.relational import Relational
 
 from derive.symbols import InternalSymbol
 
 Shorthands = Mapping[InternalSymbol, Expr]
-
-_held_erfc = Function("held_erfc")
 
 
 def expand_shorthands(formula: Basic, shorthands: Shorthands) -> Basic:
@@ -39,14 +38,17 @@ def drop_excluded_cases(formula: Basic, shorthands: Shorthands) -> Basic:
 
 def substitute(formula: Basic, values: Mapping[Basic, Basic]) -> Basic:
     """`xreplace`, but erfc(-z) does not become 2 - erfc(z), which hides a tail in a difference."""
-    if not any(part.has(erfc) for part in (formula, *values.values()) if hasattr(part, "has")):
-        return formula.xreplace(values)
-    held = {_hold_erfc(key): _hold_erfc(value) for key, value in values.items()}
-    return _hold_erfc(formula).xreplace(held).replace(_held_erfc, lambda z: erfc(z, evaluate=False))
 
+    @cache
+    def rebuild(part: Basic) -> Basic:
+        if part in values:
+            return values[part]
+        args = tuple(map(rebuild, part.args))
+        if args == part.args:
+            return part
+        return erfc(*args, evaluate=False) if isinstance(part, erfc) else part.func(*args)
 
-def _hold_erfc(formula: Basic) -> Basic:
-    return formula.replace(erfc, _held_erfc) if hasattr(formula, "replace") else formula
+    return formula.applyfunc(rebuild) if formula.is_Matrix else rebuild(formula)
 
 
 def _plain_symbols(formulas: list[Basic]) -> dict[Symbol, Expr]:

@@ -2,7 +2,7 @@
 
 import builtins
 import re
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import starmap
 from keyword import iskeyword
 
@@ -42,21 +42,20 @@ _HeldIntegral = Function("Integral")
 class _SymPy(StrPrinter):
     """SymPy reads gamma, S or N as its own objects, so such names are spelled out as symbols."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.printed: dict[Basic, str] = {}
-
     def _print(self, expr: Basic, **settings: bool) -> str:
-        # With its shorthands written out, a formula repeats its parts many times.
         if settings or not isinstance(expr, Add | Mul):
             return super()._print(expr, **settings)
-        if expr not in self.printed:
-            self.printed[expr] = super()._print(expr)
-        return self.printed[expr]
+        return _sum_or_product(expr)
 
     def _print_Symbol(self, x: Symbol) -> str:
         taken = iskeyword(x.name) or x.name in sympy.__all__ or hasattr(builtins, x.name)
         return x.name if x.name.isidentifier() and not taken else f"Symbol({x.name!r})"
+
+
+@lru_cache(maxsize=1024)
+def _sum_or_product(expr: Add | Mul) -> str:
+    """With their shorthands written out, a problem's results repeat the same parts many times."""
+    return StrPrinter._print(_SymPy(), expr)
 
 
 class _Mathematica(MCodePrinter):

@@ -169,6 +169,8 @@ class Problem(System, NamedResults):
         >>> derive.Dimer().numeric().v_B.expr
         1/8
         """
+        if not self.symbols:
+            return self
         if missing := [x.name for x in self.symbols if x not in self.parameters]:
             raise InputError(
                 f"{self.name}: no value for {', '.join(missing)}. "

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 import warnings
 from collections.abc import Iterator
@@ -60,6 +61,7 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α or √.
     sys.set_int_max_str_digits(0)  # Exact results can be long. The reader limits what comes in.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # Its idle threads spin for 0.1 s.
     program = Typer(
         context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=True,

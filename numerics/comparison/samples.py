@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 from itertools import cycle, islice, pairwise
 from random import Random
@@ -132,8 +133,8 @@ def _with_outcomes(
 
 
 def _number(spread: float, rng: Random, signed: bool) -> Rational:
-    size = Rational(f"{10 ** rng.uniform(-spread, spread):.2e}")
-    return size * rng.choice((-1, 1)) if signed else size
+    top, bottom = Decimal(f"{10 ** rng.uniform(-spread, spread):.2e}").as_integer_ratio()
+    return Rational(top * rng.choice((-1, 1)) if signed else top, bottom)
 
 
 def _is_inside(region: Region, free: Values) -> bool:

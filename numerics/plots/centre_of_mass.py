@@ -72,5 +72,5 @@ def draw_centres(series: list[Series], ax: Axes | None = None) -> Axes:
     ax.legend(title="$(D_A,\\ D_B)$", loc="lower left", frameon=False, fontsize="small", ncols=2)
     step = rf", $\Delta t={run.dt:g}$" if run.dt else ""
     about = rf"$F_A=-1$, $F_B=0.6$, start $\pm0.5$; {run.paths:,} paths, {run.scheme} scheme{step}"
-    ax.set_title(about, fontsize="small")
+    ax.set_title(about, fontsize="small", y=1)
     return ax

@@ -46,8 +46,7 @@ def wall_density(
     """
     problem, rng = problem or Dimer(), np.random.default_rng(rng)
     require((*HALF_SPACE, has_start), problem, "of the wall density")
-    result = problem.wall_density
-    problem.numeric()
+    result, numeric = problem.wall_density, problem.numeric()
     width = arrival_time(problem) / 4
     ends = np.arange(_WINDOWS + 1) * float(width)
     times = [width * (i + Rational(1, 2)) for i in range(_WINDOWS)]
@@ -60,7 +59,7 @@ def wall_density(
         for x, y in zip(talbot, exact, strict=True)
     ]
     # Monte Carlo sees the local time, and so the mean of c over each window between two times.
-    runs = [simulate(problem, ends, paths // _BATCHES + 1, rng=rng) for _ in range(_BATCHES)]
+    runs = [simulate(numeric, ends, paths // _BATCHES + 1, rng=rng) for _ in range(_BATCHES)]
     per_push = across(problem)[0] * float(width)
     batches = np.diff([run.local_time[:, 0] for run in runs]) / per_push
     simulated, error = batches.mean(axis=0), batches.std(axis=0, ddof=1) / np.sqrt(_BATCHES)

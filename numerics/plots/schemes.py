@@ -42,7 +42,7 @@ def scheme_bias(
     """
     problem, rng, ax = problem or Dimer(), np.random.default_rng(rng), axes(ax)
     require((*HALF_SPACE, has_start), problem, "of the schemes' bias")
-    problem.numeric()
+    numeric = problem.numeric()
     end, normal = 4 * float(arrival_time(problem)), gaps_of(problem).N[:, 0]
     steps, exact = (
         end / 2.0 ** np.arange(1, 8),
@@ -51,7 +51,7 @@ def scheme_bias(
 
     def miss(scheme: str, dt: float) -> tuple[float, float]:
         mean, error = mean_along(
-            simulate(problem, [end], paths, scheme=scheme, dt=dt, rng=rng), normal
+            simulate(numeric, [end], paths, scheme=scheme, dt=dt, rng=rng), normal
         )
         return abs(mean[0] - exact), error[0]
 

@@ -7,7 +7,7 @@ from functools import cache
 from hashlib import sha256
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from sympy import count_ops
+from sympy import preorder_traversal
 
 from derive.formula import Equation
 from derive.model.predicates import is_dimer
@@ -32,7 +32,7 @@ from numerics.report.transport import Transport
 from numerics.verification.report import Report
 from numerics.verification.table import Row, cell, routes
 
-_MOST_OPERATIONS = 800  # Of a result whose SymPy is there to be copied.
+_MOST_NODES = 1500  # In the tree of a result whose SymPy is there to be copied.
 _MOST_ROWS = 8  # Of an equation, before it is unfolded.
 
 
@@ -120,8 +120,9 @@ def _typeset_result(
     rows = rows if len(rows) <= _MOST_ROWS else [*rows[:_MOST_ROWS], r"&\cdots"]
     topic = steps[-1].topic
     shorthands = [x for x in definitions(result.formula) if not x.lhs.tex]
-    size = count_ops([result.formula.value, *(x.rhs for x in definitions(result.formula))])
-    languages = ("LaTeX", "SymPy") if size <= _MOST_OPERATIONS else ("LaTeX",)
+    parts = (result.formula.value, *(x.rhs for x in definitions(result.formula)))
+    size = sum(1 for part in parts for _ in preorder_traversal(part))
+    languages = ("LaTeX", "SymPy") if size <= _MOST_NODES else ("LaTeX",)
     return TypesetResult(
         rows=[*rows[:-1], rows[-1].rstrip(".,")],
         notes=result.notes,

@@ -55,7 +55,7 @@ class _ExpendableCache(FunctionCache):
     """Numba's cache, except that a damaged file or a full disk only costs a compilation."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's own cache first loads the compiler and its allocator. Kernels call on neither.
         try:
             entry = self._cache_file.load(self._index_key(sig, target_context.codegen()))
             # LLVM would crash on damaged machine code, or run it.

@@ -1,8 +1,10 @@
 """The signs of polynomials, as far as they follow from signs that are known."""
 
+from dataclasses import dataclass, field
+from functools import lru_cache
 from math import prod
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Expr
 
 from numerics.verification.proofs.quotients import Quotient, Quotients, Unprovable, variables_in
@@ -17,6 +19,21 @@ class UnknownSign(Exception):
         self.formula = formula
 
 
+@dataclass(frozen=True)
+class _ByText:
+    """A polynomial as the key of a cache. FLINT's own have no hash."""
+
+    ring: fmpq_mpoly_ctx
+    text: str
+    polynomial: fmpq_mpoly = field(compare=False)
+
+
+@lru_cache(maxsize=4096)
+def _factor(key: _ByText) -> tuple[fmpq, Factors]:
+    """Each case of a proof meets most of the polynomials of the case before."""
+    return key.polynomial.factor()
+
+
 class Signs(Quotients):
     """Quotients, with the variables that are `real` and the irreducible factors of known sign."""
 
@@ -24,14 +41,10 @@ class Signs(Quotients):
         super().__init__(size)
         self.real: set[int] = set()
         self._signs: dict[str, int] = {}
-        self._factors: dict[str, tuple[fmpq, Factors]] = {}
 
     def factor(self, x: Quotient) -> tuple[fmpq, Factors]:
         """A number, and the irreducible factors with their powers, negative for the bottom's."""
-        for p in x:
-            if str(p) not in self._factors:
-                self._factors[str(p)] = p.factor()
-        (a, top), (b, bottom) = (self._factors[str(p)] for p in x)
+        (a, top), (b, bottom) = (_factor(_ByText(self.ring, str(p), p)) for p in x)
         return a / b, [*((p, int(n)) for p, n in top), *((p, -int(n)) for p, n in bottom)]
 
     def is_real(self, *parts: Quotient) -> bool:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy import ndarray
 from numpy.random import Generator
-from sympy import Integral, Rational
+from sympy import Integral, Rational, Symbol
 
 from derive.model.predicates import has_start, has_values, is_dimer, predicate
 from derive.model.system import System, local_time_symbol
@@ -58,7 +58,7 @@ def _measure(
     counts_encounters = "survival" in names and "L" not in own_names
     edges = _local_time_edges(variant, float(times[_SHOWN])) if counts_encounters else None
     keep = min(paths, _MOST_KEPT) if "density" in names else 0
-    histogram = None if edges is None else {"L": edges}
+    histogram = None if edges is None else {Symbol("L"): edges}
     run = run_paths(variant, times, paths, rng=rng, keep=keep, histogram=histogram)
 
     def formula_values(name: str) -> ndarray:
