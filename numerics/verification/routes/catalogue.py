@@ -13,17 +13,18 @@ from numerics.verification.routes import (
     transforms,
 )
 
+# Two processes work from the two ends. The routes that need the fewest derivations come last.
 ROUTES = [
     paper.FORMULAS,
     steps.ROUTE,
     equations.ROUTE,
     paper.TRANSFORM,
     transforms.ROUTE,
-    paper.FIGURE,
     in_time.ROUTE,
     pushes.ROUTE,
     long_times.ROUTE,
     steady.ROUTE,
+    paper.FIGURE,
     findings.ROUTE,
     fem.ROUTE,
 ]
