@@ -1,17 +1,29 @@
 """Inverting R(q) exp(-k q), with q = √(a s + b) and R rational, by partial fractions in q."""
 
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Poly, Symbol, cancel, exp, factorial, roots, sqrt
+from sympy import Add, Dummy, Expr, Poly, S, Symbol, cancel, exp, factorial, roots, sqrt
 
 from derive.errors import InputError
 from derive.fast_algebra import factor
 from derive.inversion import pairs
-from derive.inversion.terms import collect_erfc_terms
+from derive.inversion.terms import Term, add_terms
 from derive.results.step import Step, Steps
+from derive.shorthands import substitute
 from derive.symbols import InternalSymbol, s, t
 
 _TIME = Dummy(positive=True)
+
+
+class _Fraction(NamedTuple):
+    """size·part, where the part has any pole at -h. `inverse` is that of part·exp(-k q)."""
+
+    size: Expr
+    part: Expr
+    h: Expr
+    inverse: pairs.Weights
 
 
 def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> Expr:
@@ -19,15 +31,20 @@ def invert_in_root(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> Expr:
 
     It holds for t > 0: the impulses at t = 0 of a term that does not decay are left out.
     """
-    unshifted = Add(*(c * original for c, _, original in _table(R, q, k, _TIME / a)))
-    return collect_erfc_terms(exp(-b * _TIME / a) / a * unshifted).xreplace({_TIME: t})
+    return add_terms(inverse_terms(R, q, a, b, k))
+
+
+def inverse_terms(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> Iterator[Term]:
+    """Return the terms of `invert_in_root` of the same arguments."""
+    for c, exponent, tail in _terms(_table(R, q, k, _TIME / a), k, _TIME / a):
+        yield Term(*(substitute(x, {_TIME: t}) for x in (c / a, exponent - b * _TIME / a, tail)))
 
 
 def inversion_steps(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Step, ...]:
     """Return the steps to `invert_in_root` of the same arguments."""
     table = _table(R, q, k, tau := InternalSymbol("tau", positive=True))
     steps, g = Steps("Inversion"), InternalSymbol("g(tau)", r"g(\tau)")
-    fractions = Add(*(c * part for c, part, _ in table))
+    fractions = Add(*(x.size * x.part for x in table))
     steps.add(
         "shift",
         "The transform depends on $s$ through one root alone. Its inverse $f$ therefore follows "
@@ -46,16 +63,27 @@ def inversion_steps(R: Expr, q: Symbol, a: Expr, b: Expr, k: Expr) -> tuple[Step
     steps.add(
         "table",
         "Each fraction, times the exponential, is a tabulated pair or a derivative of one:",
-        *((part * exp(-k * q), collect_erfc_terms(original), "↦") for _, part, original in table),
+        *(
+            (x.part * exp(-k * q), add_terms(_terms([x._replace(size=S.One)], k, tau)), "↦")
+            for x in table
+        ),
     )
     return tuple(steps)
 
 
-def _table(R: Expr, q: Symbol, k: Expr, time: Expr) -> list[tuple[Expr, Expr, Expr]]:
-    """For each partial fraction: its coefficient, itself, and the inverse of it times exp(-k q)."""
+def _table(R: Expr, q: Symbol, k: Expr, time: Expr) -> list[_Fraction]:
     polynomial, poles = partial_fractions(R, q)
-    table = [(c, q**m, pairs.power(m, k, time)) for m, c in polynomial.items()]
-    return table + [(c, (q + h) ** -n, pairs.pole(n, h, k, time)) for (h, n), c in poles.items()]
+    table = [_Fraction(c, q**m, S.Zero, pairs.power(m, k, time)) for m, c in polynomial.items()]
+    return table + [
+        _Fraction(c, (q + h) ** -n, h, pairs.pole(n, h, k, time)) for (h, n), c in poles.items()
+    ]
+
+
+def _terms(table: list[_Fraction], k: Expr, time: Expr) -> Iterator[Term]:
+    """The inverse of a sum of fractions, all of which share one Gaussian."""
+    yield pairs.gaussian_term(Add(*(x.size * x.inverse.gaussian for x in table)), k, time)
+    for x in table:
+        yield from pairs.tail_terms(x.size * x.inverse.tail, x.h, k, time)
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cache
 
 from sympy import (
-    Add,
     Dummy,
     Eq,
     Expr,
@@ -22,8 +21,8 @@ from sympy import (
 )
 
 from derive.fast_algebra import derivative, factor
-from derive.inversion.fractions import inversion_steps, invert_in_root
-from derive.inversion.terms import collect_erfc_terms, like_terms
+from derive.inversion.fractions import inverse_terms, inversion_steps
+from derive.inversion.terms import add_terms, collect_erfc_terms, like_terms
 from derive.results.step import Step, Steps
 from derive.shorthands import expand_shorthands
 from derive.symbols import InternalSymbol, s, unknown_function
@@ -153,8 +152,11 @@ def in_s(transform: Expr) -> Expr:
 @cache
 def inverse(transform: Expr, force: Expr = F_w) -> Expr:
     """Invert a function of the root, term by term, with `force` in the place of F_w."""
-    terms = _terms_to_invert(transform, force)
-    return collect_erfc_terms(Add(*(size * invert_in_root(*term) for size, term in terms)))
+    return add_terms(
+        term._replace(exponent=constant + term.exponent)
+        for constant, arguments in _terms_to_invert(transform, force)
+        for term in inverse_terms(*arguments)
+    )
 
 
 def steps_of_inverse(transform: Expr) -> tuple[Step, ...]:
@@ -164,10 +166,10 @@ def steps_of_inverse(transform: Expr) -> tuple[Step, ...]:
 
 
 def _terms_to_invert(transform: Expr, force: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
-    """For each exponential, its constant factor and the arguments of `invert_in_root`."""
+    """For each exponential, the constant in its exponent and the arguments of `invert_in_root`."""
     for (exponent, _), R in like_terms(transform.xreplace({F_w: force})).items():
         distance = factor(-derivative(exponent, root))
-        yield exp(exponent.xreplace({root: S.Zero})), (R, root, 4 * alpha, force**2, distance)
+        yield exponent.xreplace({root: S.Zero}), (R, root, 4 * alpha, force**2, distance)
 
 
 def for_any_force(transform: Expr) -> Expr:

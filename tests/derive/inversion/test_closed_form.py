@@ -5,9 +5,9 @@ from mpmath import mp
 from sympy import I, Rational, S, Symbol, erfc, exp, lambdify, pi, simplify, sqrt, tanh
 
 from derive import InputError, read_formula
-from derive.inversion import pairs
 from derive.inversion.closed_form import NoClosedForm, closed_form
 from derive.inversion.delays import split_delays
+from derive.inversion.family import q
 from derive.inversion.fractions import invert_in_root
 from derive.inversion.terms import collect_erfc_terms
 from derive.symbols import s, t
@@ -28,14 +28,22 @@ def assert_pair(f, F, delay=0):
 @pytest.mark.parametrize("m", [-1, 0, 1, 2, 3])
 def test_power_of_the_root(m):
     k = Rational(3, 2)
-    assert_pair(pairs.power(m, k, t), exp(-k * sqrt(s)) * sqrt(s) ** m)
+    assert_pair(invert_in_root(q**m, q, S.One, S.Zero, k), exp(-k * sqrt(s)) * sqrt(s) ** m)
 
 
 @pytest.mark.parametrize("k", [S.Zero, Rational(3, 2)])
 @pytest.mark.parametrize("h", [S.Zero, Rational(2, 3), -S.One])
 @pytest.mark.parametrize("n", [1, 2, 3, 4])
 def test_pole_in_the_root(n, h, k):
-    assert_pair(pairs.pole(n, h, k, t), exp(-k * sqrt(s)) / (sqrt(s) + h) ** n)
+    f = invert_in_root((q + h) ** -n, q, S.One, S.Zero, k)
+    assert_pair(f, exp(-k * sqrt(s)) / (sqrt(s) + h) ** n)
+
+
+@pytest.mark.parametrize("k", [S.Zero, Rational(3, 2)])
+@pytest.mark.parametrize("R", [1 / (q**2 + q + 1), 1 / (q * (q**2 + 1)), q / (q**2 - 2) ** 2])
+def test_complex_and_opposite_poles_in_a_shifted_root(R, k):
+    f = invert_in_root(R, q, S(2), S.One, k)
+    assert_pair(f, (R * exp(-k * q)).subs(q, sqrt(2 * s + 1)))
 
 
 @pytest.mark.parametrize(
