@@ -13,9 +13,6 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from derive.errors import InputError
-from derive.version import installed_version
-
 # Only the command that is asked for gets imported, so `show` never waits for NumPy.
 COMMANDS = {
     "reproduce": "numerics.commands.reproduce",
@@ -41,6 +38,9 @@ def _rare_collections() -> Iterator[None]:
     try:
         yield
     finally:
+        # This makes all objects old, or the next collection would search every one at once.
+        gc.freeze()
+        gc.unfreeze()
         gc.set_threshold(*thresholds)
 
 
@@ -57,6 +57,8 @@ def _plain_warnings() -> Iterator[None]:
 @_plain_warnings()
 def main(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit code."""
+    from derive.errors import InputError  # SymPy too loads faster with rare collections.
+
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α or √.
@@ -84,6 +86,8 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _print_version(is_asked: bool) -> None:
+    from derive.version import installed_version
+
     if is_asked:
         print(f"boundary-drift {installed_version()}")
         raise Exit
