@@ -34,6 +34,7 @@ from derive.derivations.half_space.half_line import (
 )
 from derive.derivations.no_flux import conormal, current, fokker_planck, push
 from derive.derivations.statement import by_derivative, wall_flux
+from derive.fast_algebra import derivative
 from derive.model.system import System
 from derive.results.step import Step, Steps
 from derive.shorthands import expand_shorthands
@@ -110,9 +111,8 @@ def frame(system: System) -> Frame:
     def on_a_wave(original: Expr, rotated: Expr) -> Expr:
         """Linear operators with constant coefficients are equal if they are so on exponentials."""
         z = Matrix(symbols(f"z:{len(x)}", cls=InternalSymbol))
-        probe_x, probe_y = exp((rotation.T * z).dot(x)), exp(z.dot(y))
-        before = original.subs(unknown_function("P")(*x), probe_x).doit()
-        after = rotated.subs(P, probe_y).doit()
+        before = _apply_to(original, unknown_function("P")(*x), exp((rotation.T * z).dot(x)))
+        after = _apply_to(rotated, P, exp(z.dot(y)))
         return expand_shorthands(
             (before - after).xreplace(dict.fromkeys((*x, *y), S.Zero)), shorthands
         )
@@ -174,6 +174,16 @@ def frame(system: System) -> Frame:
         ],
     )
     return Frame(n, r, r_0, slip, tangents, k, source, shorthands, tuple(steps))
+
+
+def _apply_to(operator: Expr, P: Expr, f: Expr) -> Expr:
+    """A formula in P and its derivatives, for P = f."""
+    slopes = {
+        part: derivative(f, *part.variables)
+        for part in operator.atoms(Derivative)
+        if part.expr == P
+    }
+    return operator.xreplace(slopes | {P: f})
 
 
 def _tangential_symbols(pattern: str, count: int) -> tuple[InternalSymbol, ...]:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from sympy import (
     Abs,
     Add,
+    Basic,
     Expr,
     Function,
     Integral,
@@ -71,11 +72,18 @@ def may_jump(f: Expr, x: Sequence[Symbol]) -> bool:
 
     It is False only for formulas that are analytic for t > 0, but for poles.
     """
-    parts = f.atoms(Function, Relational, Max, Min, Integral, Sum)
-    roots = [power.base for power in f.atoms(Pow) if not power.exp.is_Integer]
+    nodes = _nodes(f)
+    parts = [y for y in nodes if isinstance(y, Function | Relational | Max | Min | Integral | Sum)]
+    roots = [y.base for y in nodes if y.is_Pow and not y.exp.is_Integer]
     return any(not isinstance(y, _SINGLE_VALUED) and y.has(*x) for y in parts) or any(
         base.as_independent(*x, as_Add=False)[1].as_base_exp()[0] not in (1, t) for base in roots
     )
+
+
+@lru_cache(maxsize=2**12)
+def _nodes(f: Basic) -> frozenset[Basic]:
+    """All distinct parts. SymPy's `atoms` walks through a repeated part each time."""
+    return frozenset({f}).union(*map(_nodes, f.args))
 
 
 def _partial(f: Expr, i: int) -> list[Expr]:

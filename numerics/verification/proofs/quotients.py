@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import reduce
+from itertools import compress, count
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -51,14 +52,16 @@ class Quotients:
 
     def quotient(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> Quotient:
         """top/bottom in lowest terms."""
-        top, bottom = self.reduce(top), self.one.top if bottom is None else self.reduce(bottom)
+        if bottom is None or bottom.is_one():
+            return Quotient(self.reduce(top), self.one.bottom)
+        top, bottom = self.reduce(top), self.reduce(bottom)
         if bottom.is_zero():
             raise ZeroDivisionError
         if not bottom.is_constant():
             common = top.gcd(bottom)
             top, bottom = top / common, bottom / common
         scale = bottom.leading_coefficient()
-        return Quotient(top / scale, bottom / scale)
+        return Quotient(top, bottom) if scale == 1 else Quotient(top / scale, bottom / scale)
 
     def reduce(self, p: fmpq_mpoly) -> fmpq_mpoly:
         if not p.is_constant():
@@ -78,7 +81,8 @@ class Quotients:
         return self.quotient(top, bottom)
 
     def product(self, *factors: Quotient) -> Quotient:
-        return self.quotient(*(reduce(_times, parts) for parts in zip(self.one, *factors)))  # noqa: B905
+        sides = zip(*factors or [self.one], strict=True)
+        return self.quotient(*(reduce(_times, side) for side in sides))
 
     def power(self, x: Quotient, n: int) -> Quotient:
         if n < 0:
@@ -108,7 +112,7 @@ class Quotients:
 
 
 def variables_in(*polynomials: fmpq_mpoly) -> set[int]:
-    return {i for p in polynomials for i, degree in enumerate(p.degrees()) if degree > 0}
+    return {i for p in polynomials if p for i in compress(count(), p.degrees())}
 
 
 def _times(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
