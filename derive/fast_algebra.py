@@ -53,6 +53,7 @@ def derivative(f: Expr, *variables: Symbol) -> Expr:
     return f
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _derivative(f: Expr, x: Symbol) -> Expr:
     if f.is_Atom or x not in f.free_symbols:
         return S.One if f == x else S.Zero
