@@ -27,6 +27,11 @@ COMMANDS = {
     "solve": "numerics.commands.solve",
     "examples": "derive.commands.examples",
 }
+# Libraries read these from the environment as they load. A user's own setting goes first.
+LIBRARY_SETTINGS = {
+    "OPENBLAS_THREAD_TIMEOUT": "16",  # Or its idle threads spin for 0.1 s after each job.
+    "SYMPY_CACHE_SIZE": "10000",  # The checks of one problem outgrow the default of 1,000.
+}
 
 
 @contextmanager
@@ -57,13 +62,14 @@ def _plain_warnings() -> Iterator[None]:
 @_plain_warnings()
 def main(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit code."""
-    from derive.errors import InputError  # SymPy too loads faster with rare collections.
+    for variable, value in LIBRARY_SETTINGS.items():
+        os.environ.setdefault(variable, value)
+    from derive.errors import InputError  # Only now, as it loads SymPy.
 
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α or √.
     sys.set_int_max_str_digits(0)  # Exact results can be long. The reader limits what comes in.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # Its idle threads spin for 0.1 s.
     program = Typer(
         context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=True,

@@ -24,14 +24,14 @@ assert calls
 with open({path!r}, "wb") as file:
     pickle.dump((list(sys.modules), calls), file)
 """
-# With the program's own settings for garbage and BLAS, so that the baseline is not slower for them.
+# With the program's own settings, so that the baseline is not slower for them.
 REPLAY = """
 import gc, os, pickle
 from contextlib import suppress
 from importlib import import_module
 
 gc.set_threshold(1_000_000)
-os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+os.environ.update(import_module("numerics.commands.program").LIBRARY_SETTINGS)
 with open({path!r}, "rb") as file:
     modules, calls = pickle.load(file)
 for name in modules:

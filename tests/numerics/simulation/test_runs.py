@@ -244,10 +244,21 @@ def test_workers_that_join_a_cluster_late_get_work():
 def test_no_seeded_result_passes_through_lapack(monkeypatch):
     names, D = list("abcdfgh"), np.eye(7) + 0.25
     problem = Problem(names, D, "a > b", ["-a"] * 7, start=[0] * 7)
-    expected = simulate(problem, 0.1, 10, rng=0).mean  # Numba looks these names up as it loads.
+    expected = simulate(problem, 0.1, 10, rng=0).mean  # Numba looks these names up to compile.
     for name in ("cholesky", "inv", "solve", "eigh"):
         monkeypatch.delattr(np.linalg, name)
     assert (simulate(problem, 0.1, 10, rng=0).mean == expected).all()
+
+
+def test_cached_kernels_run_without_the_compiler():
+    names = ["tilted_floor", "tandem", "cavity"]  # One for each kind of wall.
+    job = "[simulate(load_problem(x), 0.01, 50, rng=0, observe='1').mean.tolist() for x in names]"
+    code = (
+        "import sys; from derive import load_problem; from numerics import simulate;"
+        f"names = {names}; print({job}, 'numba.np.arraymath' in sys.modules)"
+    )
+    means = [simulate(load_problem(x), 0.01, 50, rng=0, observe="1").mean.tolist() for x in names]
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == f"{means} False\n"
 
 
 def test_compiled_code_is_cached_where_the_install_cannot_be_written(tmp_path):
