@@ -1,4 +1,4 @@
-"""SymPy's `factor`, `det` and `diff`, with the same answers many times sooner."""
+"""SymPy's `factor`, `det`, `rank` and `diff`, with the same answers many times sooner."""
 
 from functools import lru_cache, reduce
 
@@ -44,6 +44,11 @@ def expanded_determinant(A: ImmutableMatrix) -> Expr:
     if exact.domain.is_EX:
         return A.det("berkowitz")
     return exact.domain.to_sympy(exact.charpoly()[-1]) * (-1) ** A.rows
+
+
+def has_independent_columns(A: ImmutableMatrix) -> bool:
+    """Whether the rank is full, in exact arithmetic."""
+    return bool(DomainMatrix.from_Matrix(A).to_field().rank() == A.cols)
 
 
 def derivative(f: Expr, *variables: Symbol) -> Expr:

@@ -12,6 +12,9 @@ from sympy.logic.boolalg import Boolean
 
 from derive.shorthands import Shorthands, expand_shorthands
 
+# For each relation, the signs of lhs - rhs at which it holds.
+SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (1, 0), ">": (1,)}
+
 
 class Equation(NamedTuple):
     lhs: Expr

@@ -7,12 +7,11 @@ from sympy import Expr, Rational
 from typer import Argument, BadParameter, Option
 
 from derive.errors import InputError
+from derive.problems.arguments import MOST_TIMES
 from derive.problems.dimer import Dimer
 from derive.problems.loading import load_problem
 from derive.problems.problem import Problem
 from derive.reading.entries import format_value, read_scalar
-
-MOST_TIMES = 100_000
 
 Name = Annotated[str, Argument(help="A result, or the number of an equation. See `list`.")]
 ProblemFile = Annotated[

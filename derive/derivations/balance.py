@@ -5,8 +5,10 @@ from functools import cache
 from sympy import Expr, symbols
 from sympy import ImmutableMatrix as Matrix
 
-from derive.calculus import divergence, gradient
-from derive.derivations.no_flux import current, fokker_planck, general_law, generator
+from derive.derivations.no_flux import (
+    general_law,
+    green_identity,
+)
 from derive.derivations.statement import statement
 from derive.model.predicates import has_constant_diffusion, has_walls, is_conormal
 from derive.model.system import System
@@ -39,7 +41,7 @@ def _law_without_walls() -> tuple[Step, ...]:
         r"$𝐉=𝐛P-𝐃\nabla P$. Multiply by any smooth $g$ and integrate by parts twice:",
         (_RATE, _BULK),
         _GENERATOR,
-        check=_green_identity,
+        check=_green_identity_for_any_tensor,
     )
     return tuple(steps)
 
@@ -72,7 +74,7 @@ def _law_for_any_push() -> tuple[Step, ...]:
             ),
         ),
         _GENERATOR,
-        check=_green_identity,
+        check=_green_identity_for_any_tensor,
     )
     steps.add(
         "wall current",
@@ -87,11 +89,7 @@ def _law_for_any_push() -> tuple[Step, ...]:
     return tuple(steps)
 
 
-def _green_identity() -> Expr:
-    """g ∂P/∂t less P Lg is a divergence, for a drift and a tensor that vary in any way."""
+def _green_identity_for_any_tensor() -> Expr:
     x = symbols("x_1:3")
     D = Matrix(2, 2, lambda i, j: unknown_function(f"D_{min(i, j)}{max(i, j)}")(*x))
-    b = Matrix([unknown_function(f"b_{i}")(*x) for i in range(2)])
-    P, g = unknown_function("P")(*x), unknown_function("g")(*x)
-    flux = g * current(D, b, P, x) + P * D * gradient(g, x)
-    return g * fokker_planck(D, b, P, x) - P * generator(D, b, g, x) + divergence(flux, x)
+    return green_identity(D, x)

@@ -53,6 +53,14 @@ def generator(D: Matrix, b: Matrix, g: Expr, x: Sequence[Symbol]) -> Expr:
     return b.dot(slope) + divergence(multiply(D, slope), x)
 
 
+def green_identity(D: Matrix, x: Sequence[Symbol]) -> Expr:
+    """The residual of the claim that g ∂P/∂t less P Lg is a divergence, for any drift."""
+    b = Matrix([unknown_function(f"b_{i}")(*x) for i in range(len(x))])
+    P, g = unknown_function("P")(*x), unknown_function("g")(*x)
+    flux = g * current(D, b, P, x) + P * D * gradient(g, x)
+    return g * fokker_planck(D, b, P, x) - P * generator(D, b, g, x) + divergence(flux, x)
+
+
 @dataclass(frozen=True)
 class GeneralLaw:
     """The law in the components of a general tensor, drift, normal and tangent."""
@@ -70,17 +78,11 @@ def general_law() -> GeneralLaw:
     x = symbols(f"x_1:{d + 1}")
     D = Matrix(d, d, lambda i, j: Symbol(f"D_{min(i, j) + 1}{max(i, j) + 1}"))
     b, n, tangent = (Matrix(symbols(f"{name}_1:{d + 1}")) for name in "bnt")
-    P, g = unknown_function("P")(*x), unknown_function("g")(*x)
+    g = unknown_function("g")(*x)
     along = tangent.dot(x)
     direction = conormal(D, n)
     r = direction / n.dot(direction)
     bulk, wall = generator(D, b, along, x), direction.dot(gradient(along, x))
-
-    def green_identity() -> Expr:
-        field = Matrix([unknown_function(f"b_{i}")(*x) for i in range(d)])
-        flux = g * current(D, field, P, x) + P * D * gradient(g, x)
-        inside = P * generator(D, field, g, x) - divergence(flux, x)
-        return g * fokker_planck(D, field, P, x) - inside
 
     steps = Steps("What a no-flux wall does")
     steps.add(
@@ -101,7 +103,10 @@ def general_law() -> GeneralLaw:
             InternalSymbol("<calL g>", r"\langle\mathcal{L}g\rangle")
             + InternalSymbol("wall_integral(P (D n).grad g)", r"\oint (𝐃𝐧)^\top\nabla g\,P\,dS"),
         ),
-        check=lambda: [green_identity(), direction.dot(gradient(g, x)) - n.dot(D * gradient(g, x))],
+        check=lambda: [
+            green_identity(D, x),
+            direction.dot(gradient(g, x)) - n.dot(D * gradient(g, x)),
+        ],
     )
     steps.add(
         "reflection",

@@ -194,12 +194,13 @@ def _safe_comparisons(exact: Formula, rewritten: Formula, ties: Ties) -> dict[Bo
         value = Tuple(*entries(formula.value))
         return Tuple(value, *shorthands_in(value, formula.shorthands).values())
 
-    bound = {x for integral in parts_of(exact).atoms(Integral) for x in integral.variables}
-    own = parts_of(exact).atoms(Relational) & parts_of(rewritten).atoms(Relational)
+    parts = parts_of(exact)
+    bound = {x for integral in parts.atoms(Integral) for x in integral.variables}
+    own = parts.atoms(Relational) & parts_of(rewritten).atoms(Relational)
     special = Tuple(*(part for case in exact.special_cases for part in case)).atoms(Relational)
     comparisons = sorted((x for x in own | special if not x.has(*bound)), key=str)
     safe = {x: ties.comparison(x) for x in comparisons}
-    ties.warn_of_jumps(cases for cases in parts_of(exact).atoms(Piecewise) if cases.has(*own))
+    ties.warn_of_jumps(cases for cases in parts.atoms(Piecewise) if cases.has(*own))
     return {x: test for x, test in safe.items() if test != x}
 
 

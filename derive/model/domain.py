@@ -11,11 +11,8 @@ from sympy import (
     Dummy,
     Eq,
     Expr,
-    Ge,
-    Gt,
     Heaviside,
     Le,
-    Lt,
     Max,
     Mul,
     Or,
@@ -31,7 +28,7 @@ from sympy import (
 from sympy.logic.boolalg import Boolean
 
 from derive.formula import Formula
-from derive.model.system import System
+from derive.model.system import System, assumed_signs
 from derive.reading.entries import entries
 from derive.symbols import t
 
@@ -58,7 +55,8 @@ def requirements(formula: Formula, system: System) -> tuple[Boolean, ...]:
     shared = [c for c in system.conditions if c in stated or c.has(*used)]
     own = [c for c in formula.conditions if c.negated not in special]
     own = [t >= 0 if c == (t > 0) and Eq(t, 0) in special else c for c in own]
-    return (*_assumed_signs(formula, system), *shared, *own)
+    signs = [c for c in assumed_signs(system) if formula.expr.has(c.lhs)]
+    return (*signs, *shared, *own)
 
 
 def on_a_wall(system: System) -> Boolean:
@@ -120,14 +118,3 @@ def _relative_distance(phi: Expr, x: Sequence[Symbol]) -> Expr:
     limits = {1 / (_SIZE_TOLERANCE * size), *(k / _SHAPE_TOLERANCE for k in curvatures)}
     ratio = Abs(phi) / slope * Max(*limits, evaluate=False)
     return Piecewise((0, Eq(phi, 0)), (2, Eq(slope, 0)), (ratio, True), evaluate=False)
-
-
-def _assumed_signs(formula: Formula, system: System) -> list[Boolean]:
-    """The signs that a user gave to SymPy symbols. The derivation may have relied on them."""
-    relations = {"positive": Gt, "negative": Lt, "nonnegative": Ge, "nonpositive": Le}
-    found = []
-    for x in (*system.coordinates, *system.symbols):
-        known = [kind for fact, kind in relations.items() if x.assumptions0.get(fact)]
-        if known and formula.expr.has(x):
-            found.append(known[0](x, 0, evaluate=False))
-    return found

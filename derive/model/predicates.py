@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from sympy import Expr, simplify
-from sympy.polys.matrices import DomainMatrix
 
 from derive.calculus import real_gradient
+from derive.fast_algebra import has_independent_columns
 from derive.model.system import System
 
 
@@ -55,7 +55,7 @@ def has_flat_walls(system: System) -> bool:
 def has_independent_normals(system: System) -> bool:
     if (N := system.normals) is None:
         return False
-    return DomainMatrix.from_Matrix(N.xreplace(system.parameters)).to_field().rank() == N.cols
+    return has_independent_columns(N.xreplace(system.parameters))
 
 
 @predicate("a drift that does not depend on position")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain, count
 
-from sympy import Expr, Symbol, cos, factor_terms, sign, sin, trigsimp, true
+from sympy import Expr, Ge, Gt, Le, Lt, Symbol, cos, factor_terms, sign, sin, trigsimp, true
 from sympy import ImmutableMatrix as Matrix
 from sympy.logic.boolalg import Boolean
 
@@ -135,6 +135,16 @@ class System:
             varying = varying.xreplace(dict(zip(self.coordinates, self.start, strict=True)))
         is_signed = varying.is_positive or varying.is_negative
         return constant * sign(varying) > 0 if is_signed and constant.free_symbols else true
+
+
+def assumed_signs(system: System) -> list[Boolean]:
+    """The signs that a user gave to SymPy symbols. A derivation may have relied on them."""
+    relations = {"positive": Gt, "negative": Lt, "nonnegative": Ge, "nonpositive": Le}
+    found = []
+    for x in (*system.coordinates, *system.symbols):
+        kinds = [kind for fact, kind in relations.items() if x.assumptions0.get(fact)]
+        found += [kind(x, 0, evaluate=False) for kind in kinds[:1]]
+    return found
 
 
 def local_time_symbol(system: System) -> Symbol:

@@ -19,13 +19,12 @@ from sympy import (
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from derive.formula import Equation
+from derive.formula import SIGNS, Equation
 from derive.model.system import System
 from derive.printing.products import tidy_products
 
 Case = tuple[Expr, Boolean]
 
-_SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
 _MOST_OPERATIONS = 12  # A longer product is not multiplied out.
 
 
@@ -122,7 +121,7 @@ def _holds(condition: Boolean, test: Boolean, failed: list[Boolean]) -> bool | N
         return None
     possible = _signs(test, condition) or {-1, 0, 1}
     possible = possible.difference(*(_signs(other, condition) for other in failed))
-    wanted = _SIGNS[condition.rel_op]
+    wanted = set(SIGNS[condition.rel_op])
     return True if possible <= wanted else False if possible.isdisjoint(wanted) else None
 
 
@@ -133,4 +132,4 @@ def _signs(test: Boolean, condition: Relational) -> set[int]:
     ratio = factor_terms(test.lhs - test.rhs) / factor_terms(condition.lhs - condition.rhs)
     if not (ratio.is_number and ratio.is_nonzero):
         return set()
-    return {sign if ratio > 0 else -sign for sign in _SIGNS[test.rel_op]}
+    return {sign if ratio > 0 else -sign for sign in SIGNS[test.rel_op]}

@@ -18,6 +18,7 @@ Values: TypeAlias = Mapping[Any, Scalar]  # The keys are names or symbols.
 
 MOST_COORDINATES = 500
 MOST_WALLS = 1000
+MOST_TIMES = 100_000
 
 _CONJUNCTION = re.compile(r"\band\b|[&∧]|\\land|\\wedge")
 

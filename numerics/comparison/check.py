@@ -16,7 +16,7 @@ from derive.reading.entries import entries
 from derive.results.result import Result
 from derive.symbols import s, t
 from derive.timeout import run_with_timeout
-from numerics.comparison.claim import ClaimedFormula, read_claim_for
+from numerics.comparison.claim import AT_THE_WALL, ClaimedFormula, read_claim_for
 from numerics.comparison.compare import (
     SURVEY_SECONDS,
     NoValues,
@@ -33,10 +33,10 @@ from numerics.comparison.regimes import (
     parameters_of_motion,
     regime_conditions,
 )
+from numerics.comparison.regions import linked_conditions
 
 REGIME_SECONDS = 30
 _MOST_OPTIONAL_REGIMES = 6  # Where the verdict's conditions name those that were compared.
-_AT_THE_WALL = ("reflection", "wall_drift", "v_B")
 
 Part = Callable[[Expr], Expr]
 
@@ -53,7 +53,7 @@ def check(
 def compare_claim(result: Result, claim: ClaimedFormula, part: Part | None = None) -> Comparison:
     """Compare a formula that has been read with a result, or with a part of it such as an entry."""
     walls = result.problem.boundary
-    if result.name in _AT_THE_WALL and len(walls) > 1 and not has_flat_walls(result.problem):
+    if result.name in AT_THE_WALL and len(walls) > 1 and not has_flat_walls(result.problem):
         if part:
             raise InputError("with several curved walls, only the whole result can be compared.")
         return _compare_on_each_wall(result, claim)
@@ -150,8 +150,4 @@ def _compare_in_each_regime(result: Result, claim: ClaimedFormula, part: Part) -
 def _conditions_on(symbols: Iterable[Symbol], problem: System) -> list[Boolean]:
     """The problem's conditions that restrict these symbols, directly or through others."""
     identities = [Eq(x, value, evaluate=False) for x, value in problem.definitions.items()]
-    conditions, linked, size = [*identities, *problem.conditions], set(symbols), -1
-    while len(linked) > size:
-        size = len(linked)
-        linked = linked.union(*(c.free_symbols for c in conditions if c.free_symbols & linked))
-    return [c for c in conditions if c.free_symbols & linked]
+    return linked_conditions([*identities, *problem.conditions], set(symbols))

@@ -25,7 +25,8 @@ from numerics.comparison.vocabulary import Vocabulary, problem_vocabulary, resul
 Shape = tuple[int, ...]
 
 _VELOCITIES = ("velocity", "cm_velocity", "cm_velocity_two_temperatures", "14", "15")
-_RESULT_OF_EQUATION = {
+AT_THE_WALL = ("reflection", "wall_drift", "v_B")
+RESULT_OF_EQUATION = {
     "1": "v_B",
     "6": "reflection",
     "14": "cm_velocity",
@@ -75,9 +76,9 @@ class ClaimedFormula:
 
 def read_claim(problem: System, name: str, formula: object, assume: object = ()) -> ClaimedFormula:
     """Read a formula for the result `name` of a problem, without deriving that result."""
-    if is_dimer(problem) and (number := name.upper()) in _RESULT_OF_EQUATION:
-        name = _RESULT_OF_EQUATION[number]
-    if name not in MEANINGS and name not in ("steady_density", "survival", "local_time_density"):
+    if is_dimer(problem) and (number := name.upper()) in RESULT_OF_EQUATION:
+        name = RESULT_OF_EQUATION[number]
+    if name not in MEANINGS:
         raise NoSuchResult(f"there is no result {name}.{suggestion(name, MEANINGS)}")
     words = problem_vocabulary(problem, name)
     return _read(name, result_shape(problem, name), words, formula, assume)
@@ -165,7 +166,7 @@ def _limit_of(name: str, stated: str) -> str | None:
     """The time at which a result holds. One that knows no time holds at the stated one too."""
     if name in LONG_TIMES:
         return "∞"
-    return "0" if name == "A15" else stated if name in ("reflection", "wall_drift", "v_B") else None
+    return "0" if name == "A15" else stated if name in AT_THE_WALL else None
 
 
 def _as_sympy(formula: object, words: Vocabulary) -> Expr:

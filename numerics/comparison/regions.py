@@ -43,8 +43,8 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, to_nnf
 
 from derive.fast_algebra import factor
+from derive.formula import SIGNS
 from derive.timeout import run_with_timeout
-from numerics.evaluation.balls import SIGNS
 
 MOST_REGIONS = 80
 # Solving a longer inequality, such as a 3×3 determinant, makes every later formula unwieldy.
@@ -100,6 +100,13 @@ def regions(symbols: Iterable[Symbol], conditions: Iterable[Boolean]) -> list[Re
     for condition in conditions:
         found = restrict(found, condition)
     return found
+
+
+def linked_conditions(conditions: Sequence[Boolean], symbols: set[Symbol]) -> list[Boolean]:
+    """The conditions that bear on the symbols, directly or through each other."""
+    found = [x for x in conditions if x.free_symbols & symbols]
+    reached = symbols.union(*(x.free_symbols for x in found))
+    return found if reached == symbols else linked_conditions(conditions, reached)
 
 
 def restrict(found: list[Region], condition: Boolean) -> list[Region]:

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.derivations.half_space.frame import frame
 from derive.derivations.half_space.half_line import F_w, w_0
-from derive.model.predicates import CONSTANT, has_flat_walls, has_one_wall, meets
+from derive.model.predicates import HALF_SPACE, meets
 from derive.model.system import System
 from derive.printing.notation import Notation, bare_name
 from derive.printing.text import Text
@@ -91,7 +91,7 @@ def build_vocabulary(
 
 def _usual_shorthands(problem: System) -> dict[InternalSymbol, Expr]:
     """For one flat wall: alpha, and the position, start and drift across it and along it."""
-    if not meets((has_one_wall, has_flat_walls, *CONSTANT), problem):
+    if not meets(HALF_SPACE, problem):
         return {}
     rotated = frame(problem)
     return {x: value for x, value in rotated.shorthands.items() if not value.has(s, *rotated.k)}

@@ -19,13 +19,12 @@ from numerics.evaluation.arb import (
     context,
     to_mpmath,
 )
-from numerics.evaluation.compiled import SIGNS
 from numerics.evaluation.integrals import enclose_integral
 from numerics.evaluation.root_sums import enclose_root_sum
 from numerics.evaluation.scope import Scope
 from numerics.evaluation.sums import enclose_sum
 
-__all__ = ["SIGNS", "Ball", "Point", "TooCoarse", "Undefined", "context", "precisions"]
+__all__ = ["Ball", "Point", "TooCoarse", "Undefined", "context", "precisions"]
 
 MOST_DIGITS = 4000
 

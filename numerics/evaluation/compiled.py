@@ -9,10 +9,9 @@ from typing import Any
 from flint import acb, acb_poly
 from sympy import And, Basic, Expr, Not, Or, RootSum, Symbol
 
+from derive.formula import SIGNS
 from numerics.evaluation.arb import NAN
 from numerics.evaluation.operations import Operation, arb_operation
-
-SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (1, 0), ">": (1,)}
 
 _HIGHEST_DEGREE = 40
 _WIDE_BITS = 30  # A ball with fewer good bits is a range, not a number.

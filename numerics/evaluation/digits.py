@@ -4,7 +4,6 @@ from derive.errors import InputError
 from numerics.evaluation.arb import Number, context
 
 MOST_DIGITS = 1000
-MOST_TIMES = 100_000
 
 
 def check_digits(digits: int) -> None:

@@ -14,7 +14,7 @@ from derive.errors import InputError, no_such_symbol
 from derive.model.domain import as_test, entry_tests, requirements
 from derive.model.predicates import HALF_SPACE, meets
 from derive.paper.numbering import ASSUMED, PLACES
-from derive.problems.arguments import Scalar, Vector, check_count
+from derive.problems.arguments import MOST_TIMES, Scalar, Vector, check_count
 from derive.problems.problem import problem_of
 from derive.reading.entries import as_list, entries, is_list, read_scalar
 from derive.results.result import Result
@@ -22,7 +22,7 @@ from derive.shorthands import shorthands_in
 from derive.symbols import s, t
 from numerics.evaluation.arb import NotConverged, Number, TooCoarse, Undefined
 from numerics.evaluation.balls import MOST_DIGITS, Ball, Point
-from numerics.evaluation.digits import MOST_TIMES, check_digits, rounds_alike
+from numerics.evaluation.digits import check_digits, rounds_alike
 
 Outcome = TypeVar("Outcome")
 Values = Mapping[Symbol, Expr]

@@ -13,8 +13,9 @@ from sympy import Basic, Expr, Heaviside, Max, Min, Rational, S, Symbol, atan2, 
 from sympy.core.evalf import PrecisionExhausted
 from sympy.logic.boolalg import Boolean
 
+from derive.formula import SIGNS
 from numerics.evaluation.arb import TooCoarse, Undefined, error_ball
-from numerics.evaluation.compiled import SIGNS, BallFunction, compile_function, free_symbols
+from numerics.evaluation.compiled import BallFunction, compile_function, free_symbols
 from numerics.evaluation.operations import arb_operation, mpmath_operation
 
 MOST_EVALUATIONS = 1_000_000

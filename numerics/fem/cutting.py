@@ -127,7 +127,7 @@ def _label(mesh: Mesh, curve: Curve, side: ndarray) -> Mesh:
         separates = above & below & (mesh.labels == NONE)
         ends = (facing[:, LOCAL_EDGES[2]] == 0).all(axis=2)
         on_curve = ends & (separates | np.isin(facets, facets[coincides]))
-    is_wall = np.array([c.wall is not None for c in mesh.curves] + [False])
+    is_wall = mesh.is_wall[mesh.labels]
     is_side = (mesh.labels >= 0) & (mesh.labels < 2 * mesh.dimension)
-    labels = np.where(on_curve & ~is_wall[mesh.labels] & ~is_side, len(mesh.curves), mesh.labels)
+    labels = np.where(on_curve & ~is_wall & ~is_side, len(mesh.curves), mesh.labels)
     return replace(mesh, labels=labels, curves=(*mesh.curves, curve))

@@ -20,8 +20,7 @@ class Geometry:
         self.cells = np.take_along_axis(mesh.cells, order, axis=1)
         self.labels = np.take_along_axis(mesh.labels, order, axis=1)
         self.vertices = mesh.points[self.cells]
-        is_curved = np.array([not curve.is_straight for curve in mesh.curves] + [False])
-        curved = np.flatnonzero(is_curved[mesh.edge_labels])
+        curved = np.flatnonzero(mesh.is_curved[mesh.edge_labels])
         # An edge departs from its chord by s(1 − s) times a polynomial in 2s − 1.
         self.bulges = np.zeros((len(mesh.edges), degree - 1, mesh.dimension))
         if len(curved):
@@ -35,7 +34,7 @@ class Geometry:
                 np.stack(offsets, axis=1)
             )
         self.edges = np.take_along_axis(mesh.cell_facets, order, axis=1)
-        self.is_curved = is_curved[self.labels] & (mesh.dimension == 2)
+        self.is_curved = mesh.is_curved[self.labels] & (mesh.dimension == 2)
 
     def map(self, cells: ndarray, X: ndarray) -> tuple[ndarray, ndarray]:
         """Points z and Jacobians ∂z/∂X, by cell and point, of the reference points X."""

@@ -56,6 +56,16 @@ class Mesh:
         """For each cell the facet that faces each vertex: a point on a line, or else an edge."""
         return self.cells[:, ::-1] if self.dimension == 1 else self.cell_edges
 
+    @property
+    def is_curved(self) -> ndarray:
+        """For each label, NONE included, whether its facets are curved."""
+        return np.array([not curve.is_straight for curve in self.curves] + [False])
+
+    @property
+    def is_wall(self) -> ndarray:
+        """For each label, NONE included, whether its facets lie on a wall."""
+        return np.array([curve.wall is not None for curve in self.curves] + [False])
+
     @cached_property
     def edge_labels(self) -> ndarray:
         labels = np.full(len(self.edges), NONE)

@@ -74,10 +74,10 @@ def is_divisible(mesh: Mesh) -> ndarray:
 
 
 def _bent_and_curved(mesh: Mesh) -> ndarray:
-    is_curved = np.array([not curve.is_straight for curve in mesh.curves] + [False])
-    if not is_curved[mesh.labels].any():
+    is_curved = mesh.is_curved[mesh.labels]
+    if not is_curved.any():
         return np.array([], int)
-    bent = mesh.bent_edges() & is_curved[mesh.labels]
+    bent = mesh.bent_edges() & is_curved
     # Halving an edge mends the angles beside it, unless rounding has spoilt them.
     large = mesh.lengths[mesh.cell_edges] > np.maximum(
         1e-2 * mesh.sizes, 1e-10 * np.linalg.norm(mesh.centres, axis=1)
@@ -120,7 +120,7 @@ def _piece_of_start(mesh: Mesh, reduction: Reduction, window: Window) -> Mesh:
 def _check_boundary(mesh: Mesh, reduction: Reduction) -> None:
     """The border of the mesh must be made of walls and sides, and no wall may lie within it."""
     is_border = np.bincount(mesh.cell_facets.ravel())[mesh.cell_facets] == 1
-    is_wall = np.array([curve.wall is not None for curve in mesh.curves] + [False])[mesh.labels]
+    is_wall = mesh.is_wall[mesh.labels]
     is_side = (mesh.labels != NONE) & (mesh.labels < 2 * mesh.dimension)
     for wrong, cause in (
         (is_wall & ~is_border, "a wall has the domain on both of its sides"),

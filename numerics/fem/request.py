@@ -23,7 +23,7 @@ def read_problem(problem: Problem) -> Problem:
         raise InputError(f"{problem!r} is not a problem. Read a file with derive.load_problem.")
     check_count("for finite elements, coordinates", len(problem.coordinates), MOST_COORDINATES)
     check_count("for finite elements, walls", len(problem.boundary), MOST_WALLS)
-    return problem.numeric() if problem.symbols else problem
+    return problem.numeric()
 
 
 def read_digits(digits: Scalar) -> int:

@@ -8,12 +8,12 @@ from mpmath import inf, nan
 from sympy import Expr, S, Symbol
 
 from derive.errors import InputError, suggestion
-from derive.problems.arguments import Scalar, Vector, check_count
+from derive.problems.arguments import MOST_TIMES, Scalar, Vector, check_count
 from derive.reading.entries import as_list, format_value, read_scalar, substitute_by_name
 from derive.results.step import Step
 from derive.symbols import s
 from derive.timeout import run_with_timeout
-from numerics.evaluation.digits import MOST_TIMES, check_digits
+from numerics.evaluation.digits import check_digits
 from numerics.laplace.arithmetic import Library
 from numerics.laplace.parts import Part, parts_of
 from numerics.laplace.plain import PLAIN_METHODS, plain_value

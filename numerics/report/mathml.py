@@ -8,6 +8,8 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
+from derive.printing.markup import split_math
+
 # A user's LaTeX could set any attribute, such as a link or a style. Only layout gets through.
 _LAYOUT = {
     *("stretchy", "fence", "form", "minsize", "maxsize", "accent", "width", "columnalign"),
@@ -28,8 +30,8 @@ def mathml(tex: str, display: bool = True) -> Markup:
 
 def sentence(text: str) -> Markup:
     """Text with `$math$` in it, as HTML."""
-    parts = re.split(r"\$([^$]*)\$", text)
-    return Markup().join(mathml(x, display=False) if i % 2 else x for i, x in enumerate(parts))
+    parts = split_math(text)
+    return Markup().join(mathml(x, display=False) if is_math else x for x, is_math in parts)
 
 
 def _for_the_converter(tex: str) -> str:

@@ -11,6 +11,7 @@ from sympy import Dummy, Expr, Matrix
 from derive.calculus import real_gradient
 from derive.errors import InputError
 from derive.model.predicates import (
+    HALF_SPACE,
     has_constant_diffusion,
     has_constant_pushes,
     has_flat_walls,
@@ -28,7 +29,7 @@ from numerics.simulation.kernels.half_space import HalfSpace
 from numerics.simulation.kernels.interpreter import Tape
 from numerics.simulation.kernels.polyhedron import Polyhedron
 from numerics.simulation.linear_algebra import cholesky, multiply, sparse
-from numerics.simulation.schemes import HALF_SPACE, choose_scheme
+from numerics.simulation.schemes import choose_scheme
 from numerics.simulation.shape import is_linear, record_shape
 
 

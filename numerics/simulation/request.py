@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sympy import Dummy, Expr, Symbol
 
 from derive.errors import InputError, suggestion
-from derive.problems.arguments import Scalar, Vector, check_count
+from derive.problems.arguments import MOST_TIMES, Scalar, Vector, check_count
 from derive.problems.problem import Problem
 from derive.reading.entries import as_list, read_scalar, substitute_by_name
 from numerics.simulation.chunks import Job
@@ -23,7 +23,6 @@ from numerics.simulation.time_step import default_step
 
 MOST_STEPS = 10**7  # Unless the user chooses the step.
 MOST_NUMBERS = 10**8  # In the sample paths, in the histogram, or in the estimates.
-MOST_TIMES = 100_000
 MOST_OBSERVABLES = 1000
 MOST_AXES = 32
 

@@ -5,18 +5,15 @@ from math import inf
 
 from derive.errors import InputError, suggestion
 from derive.model.predicates import (
-    CONSTANT,
+    HALF_SPACE,
     Predicate,
     first_unmet,
-    has_flat_walls,
-    has_one_wall,
     meets,
 )
 from derive.model.system import System
 from numerics.simulation.kernels.free import EXACT, MIRROR, PROJECTION
 
 PAPER_STEP = 0.001
-HALF_SPACE = (has_one_wall, has_flat_walls, *CONSTANT)
 
 
 @dataclass(frozen=True)

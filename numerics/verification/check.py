@@ -12,21 +12,19 @@ from derive.problems.problem import Problem, problem_of
 from derive.results.result import Result
 from numerics.comparison import check as by_derivation
 from numerics.comparison.check import Comparison
-from numerics.comparison.claim import read_claim
+from numerics.comparison.claim import RESULT_OF_EQUATION, read_claim
 from numerics.comparison.conclusion import distinct_texts
 from numerics.verification.certificates.catalogue import Certifier, certificate_for, unmet_needs
 from numerics.verification.certificates.dimer import f_A, f_B, gamma_A, gamma_B
 from numerics.verification.proofs.judge import Judgement
 
 _BOUND = (F_A < F_B, x_A0 > x_B0)
-# The paper's equations that are results, with what the paper assumes for them.
-_PAPER: dict[str, tuple[str, tuple[Boolean, ...]]] = {
-    "1": ("v_B", ()),
-    "6": ("reflection", ()),
-    "14": ("cm_velocity", _BOUND),
-    "15": ("cm_velocity_two_temperatures", (f_A / gamma_A < f_B / gamma_B,)),
-    "A13": ("wall_density_laplace", _BOUND),
-    "A14": ("wall_density", _BOUND),
+# What the paper assumes for those of its equations that are results.
+_ASSUMED: dict[str, tuple[Boolean, ...]] = {
+    "14": _BOUND,
+    "15": (f_A / gamma_A < f_B / gamma_B,),
+    "A13": _BOUND,
+    "A14": _BOUND,
 }
 
 
@@ -135,12 +133,13 @@ def _result_behind(problem: Problem, name: str) -> tuple[str, tuple[Boolean, ...
         return name, ()
     if not (is_dimer(problem) and is_conormal(problem)):
         raise NoSuchResult(f"{name} is an equation of the paper, and needs its dimer and its push.")
-    if number not in _PAPER:
+    if number not in RESULT_OF_EQUATION:
         raise NoSuchResult(
             f"Eq. {number} is a definition or a step of the derivation, and has no equations of "
-            f"its own. Of the paper's numbers, {', '.join(_PAPER)} have. Leave out --via equations."
+            f"its own. Of the paper's numbers, {', '.join(RESULT_OF_EQUATION)} have. "
+            "Leave out --via equations."
         )
-    return _PAPER[number]
+    return RESULT_OF_EQUATION[number], _ASSUMED.get(number, ())
 
 
 def _sentences(found: Judgement) -> list[str]:

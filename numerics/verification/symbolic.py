@@ -11,9 +11,9 @@ from derive.results.step import Step
 from derive.symbols import t
 from numerics.comparison.compare import Pair, make_pair, prove_equal, survey
 from numerics.comparison.proof import vanishes_everywhere
+from numerics.comparison.regions import linked_conditions
 from numerics.verification.proofs.cases import Case
 from numerics.verification.proofs.identity import Identity
-from numerics.verification.proofs.sampling import linked_conditions
 from numerics.verification.verdicts import Check, Verdict
 
 PROOF_SECONDS = 120

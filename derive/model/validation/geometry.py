@@ -4,10 +4,10 @@ from fractions import Fraction
 from itertools import combinations
 
 from sympy import ImmutableMatrix, cancel, denom, numer, simplify, together
-from sympy.polys.matrices import DomainMatrix
 
 from derive.calculus import gradient
 from derive.errors import InputError
+from derive.fast_algebra import has_independent_columns
 from derive.model.system import System
 from derive.model.validation.feasibility import Row, as_fractions, can_be_positive
 from derive.model.validation.sampling import Sampler
@@ -70,7 +70,7 @@ def plane_of(wall: Wall, system: System) -> Row:
 
 def _are_independent(walls: list[Wall], system: System) -> bool:
     N = ImmutableMatrix.hstack(*(wall.normal for wall in walls)).xreplace(system.parameters)
-    return DomainMatrix.from_Matrix(N).to_field().rank() == len(walls)
+    return has_independent_columns(N)
 
 
 def _face_away(first: Wall, second: Wall) -> bool:

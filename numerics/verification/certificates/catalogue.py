@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from sympy import Expr, Ge, Gt, Le, Lt, Tuple, true
+from sympy import Expr, Tuple, true
 from sympy.logic.boolalg import Boolean
 
 from derive.model.predicates import (
@@ -19,11 +19,11 @@ from derive.model.predicates import (
     has_two_parallel_walls,
     has_walls,
     is_dimer,
+    is_free,
     is_layer,
     meets,
-    predicate,
 )
-from derive.model.system import System
+from derive.model.system import System, assumed_signs
 from numerics.verification.certificates import (
     density,
     dimer,
@@ -55,12 +55,7 @@ class Certificate:
     given: tuple[Boolean, ...] = ()
 
 
-@predicate("no walls")
-def _has_no_walls(system: System) -> bool:
-    return not system.boundary
-
-
-_FREE = (_has_no_walls, has_constant_drift, has_constant_diffusion)
+_FREE = (is_free, has_constant_drift, has_constant_diffusion)
 _IN_TIME, _FREE_IN_TIME = (*HALF_SPACE, has_start), (*_FREE, has_start)
 
 # Of several certificates with one name, the first whose needs are met applies.
@@ -153,11 +148,7 @@ class Certifier:
 
 def _known_signs(system: System) -> list[Boolean]:
     """The problem's conditions and its symbols' signs, nᵀDn > 0, and a slab's width."""
-    relations = {"positive": Gt, "negative": Lt, "nonnegative": Ge, "nonpositive": Le}
-    found = list(system.conditions)
-    for x in (*system.coordinates, *system.symbols):
-        kinds = [kind for fact, kind in relations.items() if x.assumptions0.get(fact)]
-        found += [kind(x, 0, evaluate=False) for kind in kinds[:1]]
+    found = [*system.conditions, *assumed_signs(system)]
     if has_constant_diffusion(system):
         normals = [wall.normal for wall in system.boundary if wall.is_flat]
         found += [x > 0 for n in normals for x in (n.dot(n), n.dot(system.diffusion * n))]

@@ -39,10 +39,10 @@ from sympy import (
 )
 from sympy.logic.boolalg import Boolean
 
+from derive.formula import SIGNS
 from numerics.verification.proofs.quotients import Quotient, Unprovable, variables_in
 from numerics.verification.proofs.signs import Signs, UnknownSign
 
-SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
 # The variable for exp(a) stands for exp(a/12), so that exp(a/2) and exp(a/3) are powers of it too.
 _FINENESS, _HIGHEST_POWER = 12, 1000
 _REWRITES: dict[type, Callable[[Expr], Expr]] = {

@@ -8,12 +8,12 @@ from math import log10
 from random import Random
 
 from sympy import ImmutableMatrix as Matrix
-from sympy import Integral, Rational, Sum, Symbol, Tuple
+from sympy import Integral, Rational, Sum, Tuple
 from sympy.logic.boolalg import Boolean
 
 from derive.errors import InputError
 from numerics.comparison.compare import NoValues, Pair, make_pair, survey
-from numerics.comparison.regions import regions
+from numerics.comparison.regions import linked_conditions, regions
 from numerics.comparison.samples import DIGITS, Sample, Values, points
 from numerics.evaluation.precise import holds, number
 from numerics.verification.proofs.identity import Identity, Quadrature, Unsettled
@@ -61,13 +61,6 @@ def sample_identity(identity: Identity, conditions: tuple[Boolean, ...]) -> Tria
     if pair.unsplit and not trial.counterexample:
         raise Unsettled("it has too many cases to sample each")
     return trial
-
-
-def linked_conditions(conditions: tuple[Boolean, ...], symbols: set[Symbol]) -> list[Boolean]:
-    """The conditions that bear on the symbols, directly or through each other."""
-    found = [x for x in conditions if x.free_symbols & symbols]
-    reached = symbols.union(*(x.free_symbols for x in found))
-    return found if reached == symbols else linked_conditions(conditions, reached)
 
 
 def _sample_closed_forms(pair: Pair) -> Trial:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from math import log10
@@ -21,6 +20,7 @@ from numerics.fem.errors import NoSteadyState, NotConverged
 from numerics.fem.reduction import MOST_DIRECTIONS, problem_directions, reduce_problem
 from numerics.fem.request import MOST_COORDINATES, MOST_WALLS, read_problem
 from numerics.verification.routes.route import Route, Skipped
+from numerics.verification.runs import run_paths
 from numerics.verification.verdicts import Check, compare_estimates
 
 if TYPE_CHECKING:
@@ -93,13 +93,10 @@ def _checks_in_time(problem: Problem, system: System, names: list[str]) -> Itera
 
 def _simulator_check(problem: Problem, system: System, paths: int, rng: Generator) -> Check:
     from numerics.fem.transient import solve_in_time
-    from numerics.simulation.run import simulate
 
     time = _time_at_walls(system)
     answer = _require_convergence(solve_in_time(system, [], np.array([time]), 3))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The step dt", UserWarning)  # Its bias is taken off.
-        run, columns = simulate(problem, [time], paths, bias=True, rng=rng), []
+    run, columns = run_paths(problem, [time], paths, rng=rng), []
     for name in ("mean", "covariance", "local_time"):
         value, error = getattr(run, name), getattr(run, f"{name}_error")
         # A wall that few paths meet has no standard error to go by.
