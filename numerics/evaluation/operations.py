@@ -160,12 +160,13 @@ def _meets_cut(z: acb) -> bool:
 
 def _power(exponent: Expr, analytic: bool) -> Operation:
     if exponent.is_Integer:
-        n = int(exponent)
+        if (n := int(exponent)) == -1:
+            return lambda z, _: 1 / z
         # A wide ball's power may hold 0 though the ball does not, so the division comes first.
         return (lambda z, _: z**n) if n >= 0 else lambda z, _: (1 / z) ** -n
     if exponent.is_Rational and exponent.q == 2:
         root, n = acb.sqrt if exponent.p > 0 else acb.rsqrt, abs(int(exponent.p))
-        return lambda z, _: root(z, analytic) ** n
+        return (lambda z, _: root(z, analytic) ** n) if n > 1 else lambda z, _: root(z, analytic)
 
     def power(z: acb, w: acb) -> acb:
         if not analytic and z.contains(0) and not z.is_zero() and w.imag.is_zero() and w.real > 0:

@@ -35,20 +35,20 @@ def invert_in_tail(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Libra
     """Return the inverse of F at a time before a front arrives, to `digits` of its own tiny size.
 
     There exp(s·t)·F(s) has a saddle far to the right. On vertical lines near it, the integrand is
-    like a Gaussian, and nothing cancels. The error is infinite if there is no such saddle.
+    like a Gaussian, and little cancels. The error is infinite if there is no such saddle.
     """
 
     def rules(f: Transform, radians: float) -> tuple[arb, arb]:
         saddle, width = _saddle(f)
-        # The error of a step h is the inverse at the times 1 ± 2π/h, weighted by the line.
-        nats = 1.3 * math.log(10) * digits
-        step = 2 * math.pi / (arb(2 * nats).sqrt() / width + nats / saddle)
+
+        def on_line(widths: int) -> arb:
+            step = _longest_step(saddle, width, widths, 1.3 * math.log(10) * digits)
+            return _trapezoids(f, saddle + widths * width, step, radians, digits)
+
         # The spare bits were for the farthest saddle. This one needs only its own share.
         with arb_precision(ctx.prec - 2 * max(0, _SADDLE_BITS - log2(saddle))):
-            return (
-                _trapezoids(f, saddle, step, radians, digits),
-                _trapezoids(f, saddle + width, 0.9 * step, radians, digits),
-            )
+            # Beyond the saddle, up to two digits cancel, but far longer steps will do.
+            return on_line(2), on_line(3)
 
     bits = int(BITS_PER_DIGIT * (digits + 10))
     return _compare(rules, F, t, funnel, digits, bits, library, spare=2 * _SADDLE_BITS)
@@ -137,11 +137,22 @@ def _saddle(f: Transform) -> tuple[arb, arb]:
     return lo, bend.rsqrt().mid()
 
 
+def _longest_step(saddle: arb, width: arb, widths: int, nats: float) -> arb:
+    """The step that errs by exp(-nats) on the line that lies some `widths` beyond the saddle.
+
+    The error of a step 2π/T is the inverse at the times 1 ± T, weighted by the line. Toward early
+    times the inverse falls like a Gaussian at least. Toward late ones, Bernstein's bound holds.
+    """
+    reach = width * math.sqrt(2 * nats)
+    early = (widths + math.sqrt(widths**2 + 2 * nats)) / width
+    late = nats * (1 / saddle + 2 / reach) / (1 + widths * width * (1 / saddle + 1 / reach))
+    return (2 * math.pi / early.max(late)).mid()
+
+
 def _trapezoids(f: Transform, x: arb, step: arb, height: float, digits: int) -> arb:
     """Bromwich's integral up the line through x, until f is negligible above the singularities."""
-    step = step.mid()
     total = f(acb(x)).real / 2
-    negligible = abs(total) / 10 ** (digits + 3)
+    negligible = abs(total) / 10 ** (digits + 5)
     for k in count(1):
         y = k * step
         value, (sine, cosine) = f(acb(x, y)), y.sin_cos()
