@@ -5,7 +5,7 @@ Its singularities lie to the left of 0.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import count
 
 from flint import acb, arb, ctx
@@ -17,6 +17,7 @@ from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, Library, arb_numbe
 from numerics.laplace.transforms import Transform, transform_function
 from numerics.laplace.winding import MOST_RADIANS, Funnel
 
+_TERMS_PER_DIGIT = (2, 3, 5, 8, 12, 18)
 _MOST_TAIL_NODES = 5000
 _SADDLE_BITS = 400  # The saddle is sought up to this power of 2.
 
@@ -25,7 +26,14 @@ def invert_on_contours(F: Expr, t: Expr, funnel: Funnel, digits: int, library: L
     """Return the inverse of F at t, to `digits` of the size that its singularities suggest."""
 
     def rules(f: Transform, radians: float) -> tuple[arb, arb]:
-        return _cohen(f, radians, digits), _talbot(f, radians, digits)
+        talbot = _talbot(f, radians, digits)
+        gap, close = abs(talbot) / 100, abs(talbot) / 10 ** (digits - 3)
+        # Just after a front the series converges slowly. It grows while that brings the two closer.
+        for cohen in _cohen(f, radians, digits):
+            previous, gap = gap, abs(cohen - talbot)
+            if not close < gap < previous / 10:
+                break
+        return cohen, talbot
 
     bits = int(BITS_PER_DIGIT * (1.5 * digits + 5))
     return _compare(rules, F, t, funnel, digits, bits, library)
@@ -98,19 +106,24 @@ def _talbot(f: Transform, height: float, digits: int) -> arb:
     return total * r / nodes
 
 
-def _cohen(f: Transform, height: float, digits: int) -> arb:
-    """The Fourier series on a vertical line, accelerated only well above the singularities.
+def _cohen(f: Transform, height: float, digits: int) -> Iterator[arb]:
+    """Ever longer sums of the Fourier series on a vertical line, well above the singularities."""
+    x = arb(1.2 * digits)
+    terms = [f(acb(x)).real / 2]
+    for per_digit in _TERMS_PER_DIGIT:
+        n = int(per_digit * digits + height)
+        terms += [f(acb(x, arb.pi() * k)).real for k in range(len(terms), n + 1)]
+        yield x.exp() * _alternating_sum(terms)
 
-    The acceleration is Algorithm 1 of Cohen, Rodriguez Villegas and Zagier (2000).
-    """
-    x, n = arb(1.2 * digits), int(2 * digits + height)
-    b, weights = -1, [0]
+
+def _alternating_sum(terms: list[arb]) -> arb:
+    """Σ (-1)^k·terms[k], accelerated by Algorithm 1 of Cohen, Rodriguez Villegas and Zagier."""
+    n, b, weights = len(terms) - 1, -1, [0]
     for k in range(n + 1):
         weights.append(weights[-1] + abs(b))
         b = 2 * (k + n) * (k - n) * b // ((2 * k + 1) * (k + 1))
     d = weights[-1]
-    terms = (f(acb(x, arb.pi() * k)).real * (d - weights[k]) * (-1) ** k for k in range(1, n + 1))
-    return x.exp() * (f(acb(x)).real / 2 + sum(terms, arb(0)) / d)
+    return sum((term * (d - weights[k]) * (-1) ** k for k, term in enumerate(terms)), arb(0)) / d
 
 
 def _saddle(f: Transform) -> tuple[arb, arb]:

@@ -28,6 +28,7 @@ from numerics.laplace.inversion import invert_at
 
 MPMATH = ("talbot", "dehoog", "cohen", "stehfest")
 MOST_DIGITS = 500
+FACTORS = ("0.01", "0.1", "1", "10", "100")
 OUTSIDE = {
     "1/sqrt(s^2 + 1)": "5",
     "exp(-1/s)/sqrt(s)": "5",
@@ -38,6 +39,7 @@ OUTSIDE = {
     "exp(-sqrt(s)*tanh(sqrt(s)/64))/s": "0.015",
     "1/(s^0.7 + 1)": "2",
     "exp(-s^0.6)": "1",
+    "exp(-s^0.9)/s": "1",
     "coth(s^0.45)/s^1.45": "1",
     "besselk(0, sqrt(s))/s": "1",
     "besseli(0, sqrt(s)/2)/(s*besseli(0, sqrt(s)))": "0.1",
@@ -110,16 +112,27 @@ def speed_in_family():
 
 
 def speed_outside_family():
-    ratios = []
+    """Each transform at its own time, and at times up to 100 times earlier and later."""
+    own, right, wrong = [], [], []
     for text, time in OUTSIDE.items():
-        F, t = read_formula(text), Rational(time)
-        assert from_cold(F, t).converged
-        jobs = partial(from_cold, F, t), partial(by_mpmath, lambdify(s, F, "mpmath"), t)
-        ours, theirs = best_in_turns(*jobs)
-        ratios.append(ours / theirs)
-        print(f"{ratios[-1]:5.2f}  {text} at t = {time}")
-    report("outside the family: ours / one unchecked call, the median", median(ratios), "at most 2")
-    report("the same, at worst", max(ratios), "at most 2")
+        F, row = read_formula(text), []
+        f = lambdify(s, F, "mpmath")
+        for factor in FACTORS:
+            value = from_cold(F, t := Rational(time) * Rational(factor))
+            assert value.converged
+            jobs = partial(from_cold, F, t), partial(by_mpmath, f, t)
+            ours, theirs = best_in_turns(*jobs, rounds=3 if "bessel" in text else 12)
+            succeeds = is_right(by_mpmath(f, t), value.value)
+            (right if succeeds else wrong).append(ours / theirs)
+            if factor == "1":
+                own.append(ours / theirs)
+            row.append(f"{ours / theirs:5.2f}{' ' if succeeds else '*'}")
+        print(*row, f"{text} around t = {time}")
+    print(f"* Talbot is wrong, as at {len(wrong)} of the {len(right + wrong)} points")
+    report("outside the family: ours / one unchecked call, the median", median(right + wrong), "2")
+    report("the same, at worst at each transform's own time", max(own), "2")
+    report("the same, at worst at any time where Talbot is right", max(right), "2")
+    report("the same, at worst at any time where Talbot is wrong", max(wrong), "none")
 
 
 def accuracy(path):

@@ -12,7 +12,7 @@ from sympy import Rational, S, exp, log, sqrt
 from derive import InputError, read_formula
 from derive.symbols import s
 from numerics.evaluation import operations
-from numerics.laplace import arithmetic, saddle, values
+from numerics.laplace import arithmetic, contours, saddle, values
 from numerics.laplace.decimals import decimals
 from numerics.laplace.inversion import METHODS, invert_at
 
@@ -72,6 +72,12 @@ def anomalous_slab(a, t):
     """The inverse of coth(s^a)/s^(1 + a), by mpmath with far more digits than it needs."""
     a = mp.mpf(a)
     return mp.invertlaplace(lambda s: mp.coth(s**a) / s ** (1 + a), t, method="cohen")
+
+
+def stable_law(a, t):
+    """The inverse of exp(-s^a)/s, by its series in 1/t."""
+    a = mp.mpf(a)
+    return mp.fsum((-(t**-a)) ** k * mp.rgamma(1 - a * k) / mp.factorial(k) for k in range(1500))
 
 
 def feedback(t):
@@ -139,6 +145,9 @@ KNOWN = {
         "1e-6",
         lambda t: mp.besselk(mp.mpf(1) / 3, 2 / mp.sqrt(t)) * mp.sqrt(3) / mp.pi / mp.sqrt(t) ** 3,
     ),
+    "before a steep front": ("exp(-s^0.8)/s", "0.3", lambda t: stable_law("0.8", t)),
+    "on a steep front": ("exp(-s^0.9)/s", "1", lambda t: stable_law("0.9", t)),
+    "after a steep front": ("exp(-s^0.9)/s", "2", lambda t: stable_law("0.9", t)),
     "high power": ("1/(s+1)^500.5", "500", lambda t: t**499.5 * mp.exp(-t) / mp.gamma(500.5)),
     "start of a Bessel function": ("1/sqrt(s^2+1)", "0", lambda t: 1),
 }
@@ -152,6 +161,27 @@ def test_known_inverse_lies_within_the_error(name):
         true = inverse(mp.mpf(value.t.evalf(80)))
         assert value.converged
         assert abs(value.value - true) <= value.error <= 1e-15 * abs(true)
+
+
+@pytest.mark.parametrize(
+    ("F", "t"),
+    [
+        ("exp(-sqrt(s)*tanh(sqrt(s)/64))/s", "0.015"),
+        ("exp(-sqrt(s)*tanh(sqrt(s)/64))/s", "0.1"),
+        ("exp(-s^0.8)", "1"),
+        ("exp(-s^0.9)/s", "1"),
+    ],
+)
+def test_value_near_a_steep_front_needs_few_values_of_the_transform(F, t, monkeypatch):
+    places, transform_function = [], contours.transform_function
+
+    def counting(*arguments):
+        f = transform_function(*arguments)
+        return lambda z: places.append(z) or f(z)
+
+    monkeypatch.setattr(contours, "transform_function", counting)
+    assert at(F, t).converged
+    assert 0 < len(places) < 350
 
 
 def test_constants_that_differ_in_their_last_digit_stay_apart():
