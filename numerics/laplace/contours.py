@@ -24,9 +24,13 @@ _SADDLE_BITS = 400  # The saddle is sought up to this power of 2.
 
 def invert_on_contours(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Library) -> Estimate:
     """Return the inverse of F at t, to `digits` of the size that its singularities suggest."""
+    radians = _radians(funnel, t, digits)
+    # A contour that keeps away from high singularities needs fewer nodes, but more digits cancel.
+    crossing = min(0.7 * digits + radians / 2, 3 * digits)
+    cancelled = max(digits / 2, crossing / math.log(10))
 
-    def rules(f: Transform, radians: float) -> tuple[arb, arb]:
-        talbot = _talbot(f, radians, digits)
+    def rules(f: Transform) -> tuple[arb, arb]:
+        talbot = _talbot(f, crossing, radians, digits)
         gap, close = abs(talbot) / 100, abs(talbot) / 10 ** (digits - 3)
         # Just after a front the series converges slowly. It grows while that brings the two closer.
         for cohen in _cohen(f, radians, digits):
@@ -35,7 +39,7 @@ def invert_on_contours(F: Expr, t: Expr, funnel: Funnel, digits: int, library: L
                 break
         return cohen, talbot
 
-    bits = int(BITS_PER_DIGIT * (1.5 * digits + 5))
+    bits = int(BITS_PER_DIGIT * (digits + cancelled + 5))
     return _compare(rules, F, t, funnel, digits, bits, library)
 
 
@@ -45,8 +49,9 @@ def invert_in_tail(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Libra
     There exp(s·t)·F(s) has a saddle far to the right. On vertical lines near it, the integrand is
     like a Gaussian, and little cancels. The error is infinite if there is no such saddle.
     """
+    radians = _radians(funnel, t, digits)
 
-    def rules(f: Transform, radians: float) -> tuple[arb, arb]:
+    def rules(f: Transform) -> tuple[arb, arb]:
         saddle, width = _saddle(f)
 
         def on_line(widths: int) -> arb:
@@ -62,8 +67,13 @@ def invert_in_tail(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Libra
     return _compare(rules, F, t, funnel, digits, bits, library, spare=2 * _SADDLE_BITS)
 
 
+def _radians(funnel: Funnel, t: Expr, digits: int) -> float:
+    with arb_precision(53):
+        return funnel.radians(arb_number(t, 53).real, digits)
+
+
 def _compare(
-    rules: Callable[[Transform, float], tuple[arb, arb]],
+    rules: Callable[[Transform], tuple[arb, arb]],
     F: Expr,
     t: Expr,
     funnel: Funnel,
@@ -73,17 +83,15 @@ def _compare(
     spare: int = 0,
 ) -> Estimate:
     """The first rule's value, with an error from the second. F's values are good to `bits`."""
-    with arb_precision(53):
-        time = arb_number(t, 53).real
-        radians = funnel.radians(time, digits)
-        working = bits + spare + 20 + int(max(0, log2(funnel.right * time)))
-    if radians > MOST_RADIANS:
+    if _radians(funnel, t, digits) > MOST_RADIANS:
         return Estimate(nan, inf)
+    with arb_precision(53):
+        working = bits + spare + 20 + int(max(0, log2(funnel.right * arb_number(t, 53).real)))
     with arb_precision(working):
         f, time = transform_function(F, bits, library), arb_number(t, working).real
         rate, shift = acb(1 / time), acb(funnel.right)
         try:
-            first, second = rules(lambda z: f(z * rate + shift) * rate, radians)
+            first, second = rules(lambda z: f(z * rate + shift) * rate)
             # The margin is for two errors that happen to be alike.
             error = 100 * (first - second).abs_upper() + abs(first) / 10 ** (digits - 2)
             growth = (funnel.right * time).exp()
@@ -92,11 +100,10 @@ def _compare(
             return Estimate(nan, inf)
 
 
-def _talbot(f: Transform, height: float, digits: int) -> arb:
+def _talbot(f: Transform, r: float, height: float, digits: int) -> arb:
     """The trapezoidal rule on Talbot's contour r·θ·(cot θ + i·ν), wide enough for ± i·height."""
-    r = 0.7 * digits
     nu = max(1.0, height / r)
-    nodes = int(1.8 * digits * (nu + height / r))
+    nodes = int(r + digits * (1.1 + 1.8 * height / r))
     total = arb(r).exp() * f(acb(r)).real * nu / 2
     for j in range(1, nodes):
         theta = arb.pi() * j / nodes
@@ -111,7 +118,7 @@ def _cohen(f: Transform, height: float, digits: int) -> Iterator[arb]:
     x = arb(1.2 * digits)
     terms = [f(acb(x)).real / 2]
     for per_digit in _TERMS_PER_DIGIT:
-        n = int(per_digit * digits + height)
+        n = int(per_digit * digits + 0.7 * height)
         terms += [f(acb(x, arb.pi() * k)).real for k in range(len(terms), n + 1)]
         yield x.exp() * _alternating_sum(terms)
 

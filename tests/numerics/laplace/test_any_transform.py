@@ -170,9 +170,10 @@ def test_known_inverse_lies_within_the_error(name):
         ("exp(-sqrt(s)*tanh(sqrt(s)/64))/s", "0.1"),
         ("exp(-s^0.8)", "1"),
         ("exp(-s^0.9)/s", "1"),
+        ("1/sqrt(s^2 + 1)", "150"),
     ],
 )
-def test_value_near_a_steep_front_needs_few_values_of_the_transform(F, t, monkeypatch):
+def test_steep_front_or_long_oscillation_needs_few_values_of_the_transform(F, t, monkeypatch):
     places, transform_function = [], contours.transform_function
 
     def counting(*arguments):
