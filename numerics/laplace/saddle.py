@@ -51,7 +51,8 @@ class _Integrand:
 def invert_terms(terms: Sequence[tuple[Term, Expr]], digits: int, library: Library) -> Estimate:
     """Return the sum of the terms' inverses, each at its own time, to `digits` of the largest.
 
-    The error is the change from a coarser rule in coarser arithmetic, plus a bound on rounding.
+    The error is twice the change from a coarser rule in coarser arithmetic, plus a bound on
+    rounding. The change alone can fall short, as a pole of high order may spoil the finer rule.
     """
     guard, sums = _USUAL_GUARD, list[Estimate]()
     while len(sums) < 2:
@@ -63,7 +64,7 @@ def invert_terms(terms: Sequence[tuple[Term, Expr]], digits: int, library: Libra
                 guard = needed
                 continue
             sums.append(_sum(ctx, terms, integrands, wanted))
-            error = abs(sums[-1].value - sums[0].value) + sums[-1].error
+            error = 2 * abs(sums[-1].value - sums[0].value) + sums[-1].error
     return Estimate(to_global(sums[-1].value), to_global(error))
 
 

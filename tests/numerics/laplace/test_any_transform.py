@@ -185,6 +185,15 @@ def test_steep_front_or_long_oscillation_needs_few_values_of_the_transform(F, t,
     assert 0 < len(places) < 350
 
 
+@pytest.mark.parametrize("digits", range(26, 33))
+def test_error_holds_where_a_pole_of_high_order_spoils_the_finer_rule(digits):
+    value = at("s^20.5/(s^1.5 + 1)^15", 80, digits=digits)
+    with mp.workdps(60):
+        # From the integral along the cut and the residues, by quadrature.
+        true = mp.mpf("2.784361033483940364882202442405795766181273059698e-5")
+        assert value.converged and abs(value.value - true) <= value.error
+
+
 def test_constants_that_differ_in_their_last_digit_stay_apart():
     shift = Rational(1, 10**70)
     value = at(((s + 1) ** -third - (s + 1 + shift) ** -third) / s**100 + 1 / s, 1000)
