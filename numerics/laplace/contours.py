@@ -15,7 +15,7 @@ from sympy import Expr
 from numerics.evaluation.arb import BITS_PER_DIGIT, NotConverged, arb_precision, log2
 from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, Library, arb_number, to_global
 from numerics.laplace.transforms import Transform, transform_function
-from numerics.laplace.winding import MOST_RADIANS, Funnel
+from numerics.laplace.winding import Funnel
 
 _TERMS_PER_DIGIT = (2, 3, 5, 8, 12, 18)
 _MOST_TAIL_NODES = 5000
@@ -24,7 +24,7 @@ _SADDLE_BITS = 400  # The saddle is sought up to this power of 2.
 
 def invert_on_contours(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Library) -> Estimate:
     """Return the inverse of F at t, to `digits` of the size that its singularities suggest."""
-    radians = _radians(funnel, t, digits)
+    radians = funnel.radians(t, digits)
     # A contour that keeps away from high singularities needs fewer nodes, but more digits cancel.
     crossing = min(0.7 * digits + radians / 2, 3 * digits)
     cancelled = max(digits / 2, crossing / math.log(10))
@@ -49,7 +49,7 @@ def invert_in_tail(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Libra
     There exp(s·t)·F(s) has a saddle far to the right. On vertical lines near it, the integrand is
     like a Gaussian, and little cancels. The error is infinite if there is no such saddle.
     """
-    radians = _radians(funnel, t, digits)
+    radians = funnel.radians(t, digits)
 
     def rules(f: Transform) -> tuple[arb, arb]:
         saddle, width = _saddle(f)
@@ -67,11 +67,6 @@ def invert_in_tail(F: Expr, t: Expr, funnel: Funnel, digits: int, library: Libra
     return _compare(rules, F, t, funnel, digits, bits, library, spare=2 * _SADDLE_BITS)
 
 
-def _radians(funnel: Funnel, t: Expr, digits: int) -> float:
-    with arb_precision(53):
-        return funnel.radians(arb_number(t, 53).real, digits)
-
-
 def _compare(
     rules: Callable[[Transform], tuple[arb, arb]],
     F: Expr,
@@ -83,8 +78,6 @@ def _compare(
     spare: int = 0,
 ) -> Estimate:
     """The first rule's value, with an error from the second. F's values are good to `bits`."""
-    if _radians(funnel, t, digits) > MOST_RADIANS:
-        return Estimate(nan, inf)
     with arb_precision(53):
         working = bits + spare + 20 + int(max(0, log2(funnel.right * arb_number(t, 53).real)))
     with arb_precision(working):

@@ -1,5 +1,6 @@
 """A transform taken apart into delayed parts, each with the method that suits it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sympy import Expr, S
@@ -20,13 +21,13 @@ _HIGHEST_POWER = 100
 
 @dataclass(frozen=True)
 class Part:
-    """exp(-delay·s)·F(s). It has `terms` if it is of the diffusion family, and otherwise a
-    `funnel` around its singularities, if they could be located."""
+    """exp(-delay·s)·F(s). It has `terms` if it is of the diffusion family, and otherwise
+    `funnels` around its singularities, if they could be located."""
 
     delay: Expr
     F: Expr
     terms: list[Term] | None = None
-    funnel: Funnel | None = None
+    funnels: Sequence[Funnel] = ()
 
 
 def parts_of(F: Expr, latest: Expr) -> list[Part]:
@@ -53,8 +54,8 @@ def _part(delay: Expr, G: Expr, terms: list[Term] | None, whole: Expr, latest: E
     require_transform(G, whole)
     if not latest > delay:
         return Part(delay, G)
-    funnel = run_with_timeout(SECONDS_TO_LOCATE, lambda: enclose_singularities(G, latest), None)
-    return Part(delay, G, funnel=funnel)
+    funnels = run_with_timeout(SECONDS_TO_LOCATE, lambda: enclose_singularities(G, latest), ())
+    return Part(delay, G, funnels=funnels)
 
 
 def _suits_saddle(term: Term) -> bool:

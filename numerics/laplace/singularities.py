@@ -1,6 +1,7 @@
 """Where the singularities of a transform are, so that a contour can stay to their right."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from flint import acb, arb
@@ -29,22 +30,33 @@ _EXPONENTS |= dict.fromkeys(("sech", "csch", "besselk", "expint", "uppergamma"),
 _EXPONENTS |= {"airyai": (-S(2) / 3, S(3) / 2), "airybi": (S(2) / 3, S(3) / 2)}
 _STEEPNESSES = (1, 3, 9, 27, 81)
 _BITS = 56
+_USUAL_DIGITS = 20
 
 
-def enclose_singularities(F: Expr, latest: Expr) -> Funnel | None:
-    """Return a funnel around them that is tight enough for times up to `latest`, or None."""
-    with arithmetic("arb", 40 + constant_decades(F) + constant_decades(latest)) as ctx:
-        funnel, unit = None, (1 / ctx.number(latest)).mid()
-        origin = Funnel(arb(0), arb(0))
-        try:
-            for g in dict.fromkeys(_critical_parts(F)):
-                if g.is_rational_function(s):
-                    funnel = _include_roots(ctx, funnel, g)
-                else:
-                    funnel = _include_zeros(funnel or origin, g, unit)
-        except BREAKDOWNS:
-            return None
-        return funnel or origin
+def enclose_singularities(F: Expr, latest: Expr) -> list[Funnel]:
+    """Return funnels that each hold them all, and are tight enough for times up to `latest`.
+
+    The first is the high one, and any others are lower but steeper. There are none if the
+    singularities cannot be located.
+    """
+    funnels = []
+    digits = 40 + constant_decades(F) + constant_decades(latest)
+    with arithmetic("arb", digits) as ctx, suppress(*BREAKDOWNS):
+        parts, unit = dict.fromkeys(_critical_parts(F)), (1 / ctx.number(latest)).mid()
+        others = [g for g in parts if not g.is_rational_function(s)]
+        roots = [root for g in parts if g not in others for root in _roots(ctx, g)] or [acb(0)]
+        funnel = _around(roots, 1)
+        for g in others:
+            funnel = _include_zeros(funnel, g, unit)
+        funnels.append(funnel)
+        # Once an oscillation has died down, a low funnel with steep sides is the cheaper one.
+        for steepness in reversed([x for x in _STEEPNESSES if x > funnel.steepness]):
+            low = _around(roots, steepness).widened(unit, unit)
+            if low.radians(latest, _USUAL_DIGITS) < funnel.radians(latest, _USUAL_DIGITS):
+                if not all(_holds_zeros(low, g, unit, _radius(funnel, g, unit)) for g in others):
+                    break
+                funnels.append(low)
+    return funnels
 
 
 def _critical_parts(F: Expr) -> Iterator[Expr]:
@@ -72,21 +84,33 @@ def _factors(x: Expr) -> Iterator[Expr]:
             yield from _factors(factor.base) if factor.is_Pow else [factor]
 
 
-def _include_roots(ctx: Arithmetic, funnel: Funnel | None, g: Expr) -> Funnel | None:
+def _roots(ctx: Arithmetic, g: Expr) -> list[acb]:
     P = coefficients(g, s) or coefficients(g.as_numer_denom()[0], s)
     if P is None:
         raise NotLocated
-    for root, _ in roots_of(ctx, [(P, 1)]):
-        funnel = funnel or Funnel(root.real, arb(0))
-        right, height = max(funnel.right, root.real), max(funnel.height, abs(root.imag))
-        funnel = replace(funnel, right=right, height=height)
-    return funnel
+    return [root for root, _ in roots_of(ctx, [(P, 1)])]
+
+
+def _around(points: list[acb], steepness: int) -> Funnel:
+    """A funnel that holds the points, with a margin of 1 in the slope of its sides."""
+    right = max(z.real for z in points)
+    height = max(abs(z.imag) - (steepness - 1) * (right - z.real) for z in points)
+    return Funnel(right, height, steepness)
+
+
+def _radius(funnel: Funnel, g: Expr, unit: arb) -> arb:
+    """How far out the zeros of g are sought."""
+    scale = max(arb(1), unit, abs(funnel.right), funnel.height)
+    return (scale * arb(10) ** (20 + constant_decades(g))).mid()
+
+
+def _holds_zeros(funnel: Funnel, g: Expr, unit: arb, radius: arb) -> bool:
+    return not zeros_outside(_without_growth(g, radius), funnel, unit, radius)
 
 
 def _include_zeros(funnel: Funnel, g: Expr, unit: arb) -> Funnel:
     """Widen the funnel until g has no zero outside, then draw it tight again."""
-    scale = max(arb(1), unit, abs(funnel.right), funnel.height)
-    radius = (scale * arb(10) ** (20 + constant_decades(g))).mid()
+    radius = _radius(funnel, g, unit)
     f = _without_growth(g, radius)
     # Zeros in endless rows, as those of sinh(s**0.9), need sides that are steeper than the rows.
     for steepness in _STEEPNESSES:
@@ -96,12 +120,8 @@ def _include_zeros(funnel: Funnel, g: Expr, unit: arb) -> Funnel:
     else:
         raise NotLocated
 
-    def widen(ahead: arb, above: arb) -> Funnel:
-        right, height = (funnel.right + ahead).mid(), (funnel.height + above).mid()
-        return replace(funnel, right=right, height=height)
-
     def is_clear(ahead: arb, above: arb) -> bool:
-        return not zeros_outside(f, widen(ahead, above), unit, radius)
+        return not zeros_outside(f, funnel.widened(ahead, above), unit, radius)
 
     ahead = unit
     while not is_clear(ahead, ahead):
@@ -109,17 +129,19 @@ def _include_zeros(funnel: Funnel, g: Expr, unit: arb) -> Funnel:
         if ahead > radius / 8:
             raise NotLocated
     above, short = ahead, arb(0)
+    if ahead > unit and is_clear(unit, (1 + funnel.steepness) * ahead):  # No zero lies ahead.
+        ahead, above = unit, (1 + funnel.steepness) * ahead
     reach = MOST_RADIANS * unit
     while ahead - short > 2 * unit:
         if ahead - short < ahead / 8 and above > reach:
             if not is_clear(ahead, reach):
-                return widen(ahead, above)  # No contour will go around it, however tight.
+                return funnel.widened(ahead, above)  # No contour will go around it, however tight.
             above = reach
         middle = (ahead + short) / 2
         short, ahead = (short, middle) if is_clear(middle, above) else (middle, ahead)
     while above > 8 * unit and is_clear(ahead, above / 2):
         above /= 2
-    return widen(ahead, above)
+    return funnel.widened(ahead, above)
 
 
 def _without_growth(g: Expr, radius: arb) -> Transform:

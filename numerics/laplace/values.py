@@ -4,24 +4,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from flint import arb
-from mpmath import MPContext, inf, mpf, nan
+from mpmath import MPContext, inf, mp, mpf, nan
 from sympy import Expr, S
 
 from derive.timeout import run_with_timeout
-from numerics.evaluation.arb import arb_precision
-from numerics.laplace.arithmetic import (
-    BREAKDOWNS,
-    Estimate,
-    Library,
-    arb_number,
-    precision,
-    to_global,
-)
+from numerics.laplace.arithmetic import BREAKDOWNS, Estimate, Library, precision, to_global
 from numerics.laplace.contours import invert_in_tail, invert_on_contours
+from numerics.laplace.damping import cheapest_first
 from numerics.laplace.far_field import initial_value
 from numerics.laplace.parts import Part
 from numerics.laplace.saddle import invert_terms
-from numerics.laplace.winding import MOST_RADIANS, Funnel
+from numerics.laplace.winding import Funnel
 
 SECONDS = 20
 EXTRA_DIGITS = (3, 18, 48, 108, 228, 400)
@@ -83,13 +76,17 @@ def _attempt(
     """The value at one working precision, and whether a higher one would be of no use."""
     ages = [(part, _age(part, t)) for part in parts]
     terms = [(term, age) for part, age in ages if age > 0 for term in part.terms or ()]
-    others = [(part, age) for part, age in ages if age > 0 and part.terms is None]
+    others = [
+        _invert_other(part, age, working + 3, library)
+        for part, age in ages
+        if age > 0 and part.terms is None
+    ]
     with precision(working + 10) as ctx:
         total = start = Estimate(ctx.zero, ctx.zero)
         if terms:
             total += _in_context(ctx, invert_terms(terms, working, library))
-        for part, age in others:
-            total += _in_context(ctx, _invert_other(part, age, working + 3, library))
+        for estimate, _ in others:
+            total += _in_context(ctx, estimate)
         for part, age in ages:
             if age == 0 and not _starts_flat(part):
                 start += _in_context(ctx, initial_value(part.F, working))
@@ -97,7 +94,7 @@ def _attempt(
         total += Estimate(start.value / 2, abs(start.value) / 2 + start.error) if jumps else start
         error = total.error + ctx.eps * abs(total.value)
 
-        if omission := next(filter(None, (_omission(*other) for other in others)), ""):
+        if omission := next((omission for _, omission in others if omission), ""):
             error, note = ctx.inf, omission
         elif ctx.isinf(total.value):
             note = "the inverse is infinite here"
@@ -115,31 +112,35 @@ def _attempt(
         return Value(t, to_global(total.value), to_global(error), False, note), True
 
 
-def _invert_other(part: Part, age: Expr, digits: int, library: Library) -> Estimate:
-    """The inverse of a part outside the family. Where most digits cancel, it may be in a tail."""
-    funnel = part.funnel if part.funnel and not _omission(part, age) else Funnel(arb(0), arb(0))
-    usual = invert_on_contours(part.F, age, funnel, digits, library)
+def _invert_other(part: Part, age: Expr, digits: int, library: Library) -> tuple[Estimate, str]:
+    """The inverse of a part outside the family, and what it omits, if anything."""
+    usual, omission = None, ""
+    for funnel, left_out in cheapest_first(part.F, age, part.funnels, digits):
+        found = invert_on_contours(part.F, age, funnel, digits, library)
+        usual = Estimate(found.value, mp.fadd(found.error, left_out, prec=53, rounding="u"))
+        if left_out <= found.error:
+            break
+    funnel = part.funnels[0] if usual else Funnel(arb(0), arb(0))
+    if usual is None:
+        usual = invert_on_contours(part.F, age, funnel, digits, library)
+        omission = _omission(part, age)
     if usual.error < abs(usual.value) / 10 ** (digits // 3):
-        return usual
+        return usual, omission
+    # Most digits cancel, so the time may lie in a tail.
     tail = invert_in_tail(part.F, age, funnel, digits, library)
-    return tail if tail.error < abs(tail.value) / 10 ** (digits // 2) else usual
+    return tail if tail.error < abs(tail.value) / 10 ** (digits // 2) else usual, omission
 
 
 def _omission(part: Part, age: Expr) -> str:
-    """Why a contour around the negative axis has to do, though it may miss singularities; or ""."""
-    if part.funnel is None:
+    """Why a contour around the negative axis has to do, though it may miss singularities."""
+    if not part.funnels:
         return "the singularities or delays of the transform could not be located"
-    with arb_precision(53):
-        time, right = arb_number(age, 53).real, part.funnel.right
-        if part.funnel.height * time < MOST_RADIANS:
-            return ""
-        note = "the value leaves out a part of the inverse that oscillates too fast to follow"
-        if right * time > 10:
-            note += (
-                ". That part may grow: it comes from singularities that reach up to "
-                f"Re s = {float(right):.3g}"
-            )
-        return note
+    note = "the value leaves out a part of the inverse that oscillates too fast to follow"
+    if (right := float(part.funnels[0].right)) * age > 10:
+        note += (
+            f". That part may grow: it comes from singularities that reach up to Re s = {right:.3g}"
+        )
+    return note
 
 
 def _in_context(ctx: MPContext, estimate: Estimate) -> Estimate:

@@ -8,11 +8,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from flint import acb, arb
+from sympy import Expr
 
-from numerics.evaluation.arb import log2
+from numerics.evaluation.arb import arb_precision, log2
+from numerics.laplace.arithmetic import arb_number
 from numerics.laplace.transforms import Transform
 
-MOST_RADIANS = 20_000  # The most that a funnel's height times the time may be for a contour.
+MOST_RADIANS = 20_000  # The highest frequency, times t, that a contour will follow.
 MOST_SAMPLES = 3000
 MOST_HALVINGS = 26
 
@@ -31,9 +33,15 @@ class Funnel:
     height: arb
     steepness: int = 1
 
-    def radians(self, t: arb, digits: int) -> float:
+    def radians(self, t: Expr, digits: int) -> float:
         """Return the highest frequency, times t, of what has not decayed by `digits` at t."""
-        return float(self.height * t) + (self.steepness - 1) * math.log(10) * digits
+        with arb_precision(53):
+            phase = float(self.height * arb_number(t, 53).real)
+        return phase + (self.steepness - 1) * math.log(10) * digits
+
+    def widened(self, ahead: arb, above: arb) -> "Funnel":
+        """Return the funnel whose mouth lies further right, and is higher."""
+        return Funnel((self.right + ahead).mid(), (self.height + above).mid(), self.steepness)
 
     def side(self, depth: arb) -> acb:
         """Return the point of the upper side that lies `depth` to the left of the mouth."""

@@ -64,6 +64,12 @@ def mittag_leffler(a, rate, t):
     return mp.fsum(rate**k * t ** (a * k + a - 1) * mp.rgamma(a * k + a) for k in range(500))
 
 
+def mittag_leffler_tail(a, t):
+    """The inverse of 1/(s^a + 1) once its oscillation has died down, by its series in 1/t."""
+    a = mp.mpf(a)
+    return mp.fsum((-1) ** k * t ** (-a * k - 1) * mp.rgamma(-a * k) for k in range(1, 20))
+
+
 def slab(t):
     return 2 * mp.fsum((-1) ** n * mp.erfc((n + 0.5) / mp.sqrt(t)) for n in range(40))
 
@@ -94,6 +100,13 @@ KNOWN = {
     "essential singularity": ("exp(-1000/s)/s", "1", lambda t: mp.besselj(0, mp.sqrt(4000 * t))),
     "poles of no formula": ("1/(s^1.9+1)", "20", lambda t: mittag_leffler("1.9", -1, t)),
     "growing pole of no formula": ("1/(s^0.7-2)", "5", lambda t: mittag_leffler("0.7", 2, t)),
+    "poles that have died down": ("1/(s^1.8+1)", "1e6", lambda t: mittag_leffler_tail("1.8", t)),
+    "poles that die slowly": ("1/(s^1.97+1)", "1e5", lambda t: mittag_leffler_tail("1.97", t)),
+    "branch points that have died down": (
+        "atan(1/(s+1)) + 1/sqrt(s)",
+        "1e9",
+        lambda t: 1 / mp.sqrt(mp.pi * t),
+    ),
     "early tail of a slab": ("1/(s*cosh(sqrt(s)))", "0.005", slab),
     "line source": ("besselk(0, sqrt(s))", "10", lambda t: mp.exp(-1 / (4 * t)) / (2 * t)),
     "faint growth": (
@@ -194,6 +207,16 @@ def test_error_holds_where_a_pole_of_high_order_spoils_the_finer_rule(digits):
         assert value.converged and abs(value.value - true) <= value.error
 
 
+@pytest.mark.parametrize("digits", [2, 15])
+@pytest.mark.parametrize("t", [60, 90, 120, 150, 200])
+def test_damped_oscillation_counts_for_as_long_as_its_high_order_keeps_it_large(t, digits):
+    value = at("((s+1)^2 + 26^2)^(-30.5) + 1e-86/sqrt(s)", t, digits=digits)
+    with mp.workdps(150):
+        wave = mp.sqrt(mp.pi) * mp.rgamma(30.5) * (mp.mpf(t) / 52) ** 30 * mp.besselj(30, 26 * t)
+        true = wave * mp.exp(-t) + 1 / mp.sqrt(mp.pi * t) / 10**86
+        assert value.converged and abs(value.value - true) <= value.error
+
+
 def test_constants_that_differ_in_their_last_digit_stay_apart():
     shift = Rational(1, 10**70)
     value = at(((s + 1) ** -third - (s + 1 + shift) ** -third) / s**100 + 1 / s, 1000)
@@ -211,6 +234,7 @@ def test_constants_that_differ_in_their_last_digit_stay_apart():
         (sp.zeta(s) / s, Rational(5, 2), "could not be located"),
         (exp(s**2 / 4) * sp.erfc(s / 2), 1, "disagree"),
         (1 / sqrt(s**2 + 1), 10**6, "oscillates"),
+        (1 / (s ** Rational(21, 10) + 1), 10**6, "may grow"),
         (exp(-5 * s) / s, 5, "jumps by 1"),
         (1 / sqrt(s), 0, "infinite"),
     ],
