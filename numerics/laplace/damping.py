@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from flint import arb
+from flint import acb, arb
 from mpmath import mpf
 from sympy import Expr
 
@@ -41,6 +41,8 @@ def _left_out(F: Expr, t: Expr, low: Funnel, high: Funnel, digits: int) -> mpf:
         start = end = 3 * digits / time
         while low.side(end).imag < 2 * high.side(end).imag:
             end *= 2
+        # The contours themselves err by some 10^-digits of the integrand beside the mouth.
+        negligible = abs(f(acb(low.right + 1 / time))) / time / 10**digits / _MOST_BOXES
         total, pending = arb(0), [(start, end)]
         for _ in range(_MOST_BOXES):
             if not pending:
@@ -49,7 +51,7 @@ def _left_out(F: Expr, t: Expr, low: Funnel, high: Funnel, digits: int) -> mpf:
             size = abs(f(low.side(near).union(low.side(far))))
             length = (low.side(far) - low.side(near)).abs_upper()
             bound = (size * length * ((low.right - near) * time).exp()).upper()
-            if bound < total or size.upper() < 10 * size.lower():
+            if bound < negligible or size.upper() < 10 * size.lower():
                 total += bound
             else:
                 middle = (near * far).sqrt()
