@@ -38,6 +38,7 @@ OUTSIDE = {
     "1/(s + sqrt(s)*tanh(sqrt(s)))": "1",
     "exp(-sqrt(s)*tanh(sqrt(s)/64))/s": "0.015",
     "1/(s^0.7 + 1)": "2",
+    "1/(s^1.8 + 1)": "5",
     "exp(-s^0.6)": "1",
     "exp(-s^0.9)/s": "1",
     "coth(s^0.45)/s^1.45": "1",
@@ -45,6 +46,7 @@ OUTSIDE = {
     "besseli(0, sqrt(s)/2)/(s*besseli(0, sqrt(s)))": "0.1",
     "besselk(0, sqrt(s))/(s^1.5*besselk(1, sqrt(s)) + 1000*s^2*besselk(0, sqrt(s)))": "10000",
 }
+LINE_WELL = "1/(s/besselk(0, sqrt(s)) + 1000*s^2)"  # It is flagged, for its poles on the right.
 
 
 def is_right(value, true):
@@ -111,28 +113,30 @@ def speed_in_family():
     report("where it succeeds: ours / one unchecked call", cost, "at most 3")
 
 
+def beside_talbot(text, t):
+    """Our time over that of one unchecked call, and whether that call gives our value."""
+    F = read_formula(text)
+    jobs = partial(from_cold, F, t), partial(by_mpmath, lambdify(s, F, "mpmath"), t)
+    value, unchecked = (job() for job in jobs)
+    assert value.converged or text == LINE_WELL
+    ours, theirs = best_in_turns(*jobs, rounds=3 if "bessel" in text else 12)
+    return ours / theirs, is_right(unchecked, value.value)
+
+
 def speed_outside_family():
     """Each transform at its own time, and at times up to 100 times earlier and later."""
-    own, right, wrong = [], [], []
+    own, every = [], []
     for text, time in OUTSIDE.items():
-        F, row = read_formula(text), []
-        f = lambdify(s, F, "mpmath")
-        for factor in FACTORS:
-            value = from_cold(F, t := Rational(time) * Rational(factor))
-            assert value.converged
-            jobs = partial(from_cold, F, t), partial(by_mpmath, f, t)
-            ours, theirs = best_in_turns(*jobs, rounds=3 if "bessel" in text else 12)
-            succeeds = is_right(by_mpmath(f, t), value.value)
-            (right if succeeds else wrong).append(ours / theirs)
-            if factor == "1":
-                own.append(ours / theirs)
-            row.append(f"{ours / theirs:5.2f}{' ' if succeeds else '*'}")
-        print(*row, f"{text} around t = {time}")
-    print(f"* Talbot is wrong, as at {len(wrong)} of the {len(right + wrong)} points")
-    report("outside the family: ours / one unchecked call, the median", median(right + wrong), "2")
+        row = {factor: beside_talbot(text, Rational(time) * Rational(factor)) for factor in FACTORS}
+        own.append(row["1"][0])
+        every += [ratio for ratio, _ in row.values()]
+        cells = [f"{ratio:5.2f}{' ' if right else '*'}" for ratio, right in row.values()]
+        print(*cells, f"{text} around t = {time}")
+    print(f"* Talbot is wrong. Of {len(every)} ratios, {sum(x > 2 for x in every)} are above 2.")
+    report("outside the family: ours / one unchecked call, the median", median(every), "2")
     report("the same, at worst at each transform's own time", max(own), "2")
-    report("the same, at worst at any time where Talbot is right", max(right), "2")
-    report("the same, at worst at any time where Talbot is wrong", max(wrong), "none")
+    report("the same, at worst at any time", max(every), "2")
+    report("the same, for the well as a line", beside_talbot(LINE_WELL, Rational(10**4))[0], "2")
 
 
 def accuracy(path):
