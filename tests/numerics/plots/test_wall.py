@@ -85,7 +85,8 @@ def test_without_a_steady_state_the_density_is_that_at_a_time():
 
 
 def test_without_a_steady_state_or_a_start_only_the_walls_are_drawn():
-    ax = wall(Problem(XY, 1, "x > 30", latex={"x": r"\stackrel{a}{x}"}))
+    with pytest.warns(UserWarning, match="set as plain text"):
+        ax = wall(Problem(XY, 1, "x > 30", latex={"x": r"\stackrel{a}{x}"}))
     assert "no start" in ax.get_title() and not ax.images
     assert ax.get_xlim()[0] < 30 < ax.get_xlim()[1]
     assert render(ax, "svg")
