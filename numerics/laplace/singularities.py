@@ -30,7 +30,7 @@ _EXPONENTS |= dict.fromkeys(("sech", "csch", "besselk", "expint", "uppergamma"),
 _EXPONENTS |= {"airyai": (-S(2) / 3, S(3) / 2), "airybi": (S(2) / 3, S(3) / 2)}
 _STEEPNESSES = (1, 3, 9, 27, 81)
 _BITS = 56
-_USUAL_DIGITS = 20
+_USUAL_DIGITS = 20  # The costs of funnels are compared at this precision.
 
 
 def enclose_singularities(F: Expr, latest: Expr) -> list[Funnel]:
@@ -52,10 +52,11 @@ def enclose_singularities(F: Expr, latest: Expr) -> list[Funnel]:
         # Once an oscillation has died down, a low funnel with steep sides is the cheaper one.
         for steepness in reversed([x for x in _STEEPNESSES if x > funnel.steepness]):
             low = _around(roots, steepness).widened(unit, unit)
-            if low.radians(latest, _USUAL_DIGITS) < funnel.radians(latest, _USUAL_DIGITS):
-                if not all(_holds_zeros(low, g, unit, _radius(funnel, g, unit)) for g in others):
-                    break
-                funnels.append(low)
+            if low.radians(latest, _USUAL_DIGITS) >= funnel.radians(latest, _USUAL_DIGITS):
+                continue
+            if not all(_holds_zeros(low, g, unit, _radius(funnel, g, unit)) for g in others):
+                break
+            funnels.append(low)
     return funnels
 
 
@@ -92,7 +93,7 @@ def _roots(ctx: Arithmetic, g: Expr) -> list[acb]:
 
 
 def _around(points: list[acb], steepness: int) -> Funnel:
-    """A funnel that holds the points, with a margin of 1 in the slope of its sides."""
+    """The lowest funnel that would hold the points even if its steepness were less by 1."""
     right = max(z.real for z in points)
     height = max(abs(z.imag) - (steepness - 1) * (right - z.real) for z in points)
     return Funnel(right, height, steepness)

@@ -114,20 +114,21 @@ def _attempt(
 
 def _invert_other(part: Part, age: Expr, digits: int, library: Library) -> tuple[Estimate, str]:
     """The inverse of a part outside the family, and what it omits, if anything."""
-    usual, omission = None, ""
+    usual = None
     for funnel, left_out in cheapest_first(part.F, age, part.funnels, digits):
         found = invert_on_contours(part.F, age, funnel, digits, library)
         usual = Estimate(found.value, mp.fadd(found.error, left_out, prec=53, rounding="u"))
         if left_out <= found.error:
             break
-    funnel = part.funnels[0] if usual else Funnel(arb(0), arb(0))
     if usual is None:
-        usual = invert_on_contours(part.F, age, funnel, digits, library)
-        omission = _omission(part, age)
+        highest, omission = Funnel(arb(0), arb(0)), _omission(part, age)
+        usual = invert_on_contours(part.F, age, highest, digits, library)
+    else:
+        highest, omission = part.funnels[0], ""
     if usual.error < abs(usual.value) / 10 ** (digits // 3):
         return usual, omission
     # Most digits cancel, so the time may lie in a tail.
-    tail = invert_in_tail(part.F, age, funnel, digits, library)
+    tail = invert_in_tail(part.F, age, highest, digits, library)
     return tail if tail.error < abs(tail.value) / 10 ** (digits // 2) else usual, omission
 
 
